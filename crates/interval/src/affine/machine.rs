@@ -1,0 +1,232 @@
+//! Runs a plan's instructions, each on all the vectors of a run before the next.
+
+use std::cell::Cell;
+
+use pulp::{Simd, WithSimd};
+
+use super::form::{Form, HEAD, Line, Register};
+use super::lanes::Lanes;
+use super::lower::{Op, RareOp};
+use super::plan::{Instruction, Place};
+use super::scalar::{self, Argument};
+use super::{AffineEvaluator, ROUND_UP, binary, frame, unary};
+use crate::Interval;
+
+/// One run. `WIDTH` is the number of slopes, so that loops over them unroll, or 0 for any number.
+pub(super) struct Run<'a, const WIDTH: usize> {
+    pub evaluator: &'a mut AffineEvaluator,
+    pub table: &'a [Interval],
+}
+
+impl<const WIDTH: usize> WithSimd for Run<'_, WIDTH> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let AffineEvaluator {
+            plan, registers, planes, frames, row_starts, rows, stale_from, vectors, ..
+        } = self.evaluator;
+        let used = rows.div_ceil(S::F64_LANES);
+        let mut machine = Machine {
+            simd,
+            cells: Cell::from_mut(registers.vectors_mut::<S>()).as_slice_of_cells(),
+            width: if WIDTH == 0 || S::F64_LANES == 1 { plan.width } else { WIDTH },
+            vectors: 1,
+        };
+        for instruction in &plan.code[*stale_from..] {
+            machine.vectors = if instruction.out.stride == 0 { 1 } else { used };
+            machine.execute(instruction, frames, self.table, row_starts);
+        }
+        *stale_from = plan.row_start;
+
+        let planes = planes.vectors_mut::<S>();
+        for output in &plan.outputs {
+            for (plane, &cell) in (output.first_plane..).zip(&output.cells) {
+                let mut from = output.place.start as usize + cell;
+                for to in &mut planes[plane * *vectors..][..used] {
+                    *to = machine.cells[from].get();
+                    from += output.place.stride as usize;
+                }
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Machine<'a, S: Simd> {
+    simd: S,
+    cells: &'a [Cell<S::f64s>],
+    width: usize,
+    vectors: usize,
+}
+
+/// Runs `$body` for each vector. A closure would not be sure to inherit the kernel's instruction set.
+macro_rules! each {
+    ($machine:ident, $instruction:ident, |$out:ident, $($form:ident),+| $body:expr) => {{
+        let [$($form,)+ ..] = $instruction.operands;
+        let out = $instruction.out;
+        for vector in 0..$machine.vectors {
+            let $out = $machine.register(out, vector);
+            $(let $form = $machine.register($form, vector).form();)+
+            $body;
+        }
+    }};
+}
+
+/// Stores a function of one argument, given its line as a function of the argument and its radius.
+macro_rules! each_line {
+    ($machine:ident, $instruction:ident, |$form:ident, $radius:ident| $line:expr) => {
+        each!($machine, $instruction, |out, $form| {
+            let $radius = $form.radius();
+            out.set_line($form, $radius, $line)
+        })
+    };
+}
+
+impl<'a, S: Simd> Machine<'a, S> {
+    #[inline(always)]
+    fn register(self, place: Place, vector: usize) -> Register<'a, S> {
+        let start = place.start as usize + vector as u8 as usize * place.stride as usize;
+        Register { simd: self.simd, cells: &self.cells[start..start + HEAD + self.width] }
+    }
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> Lanes<S> {
+        Lanes::splat(self.simd, value)
+    }
+
+    #[inline(always)]
+    fn execute(self, step: &Instruction, frames: &[(f64, f64)], table: &[Interval], row_starts: &[usize]) {
+        match step.op {
+            Op::Constant(constant) => {
+                let (centre, error) = frame(if constant.defined { constant.value } else { Interval::EMPTY });
+                self.register(step.out, 0).set_head(self.splat(centre), self.splat(error));
+            }
+            Op::Variable(axis) => {
+                let ((centre, radius), out) = (frames[axis], self.register(step.out, 0));
+                out.set_head(self.splat(centre), self.splat(0.0 * radius));
+                out.set_slope(axis, self.splat(radius));
+            }
+            Op::Column(column) => self.load(step.out, table, row_starts, column),
+            Op::Add(sign) => each!(self, step, |out, a, b| binary::add(out, a, b, self.splat(sign))),
+            Op::Shift(sign) => each!(self, step, |out, a, b| out.set(a.shifted(sign, b))),
+            Op::Multiply => each!(self, step, |out, a, b| binary::multiply(out, a, b)),
+            Op::Scale => each!(self, step, |out, a, b| {
+                let r = a.radius();
+                out.set_line(a, r, binary::scale(a, r, b.centre, b.error))
+            }),
+            Op::ScaleAdd([product_sign, sign]) => each!(self, step, |out, a, b, c| {
+                let r = a.radius();
+                out.set_line_plus(a, r, binary::scale(a, r, b.centre * product_sign, b.error), sign, c)
+            }),
+            Op::ShiftSqr(sign) => each!(self, step, |out, a, b| {
+                let sum = a.shifted(sign, b);
+                let r = sum.radius();
+                out.set_line(sum, r, unary::sqr(sum.centre, r))
+            }),
+            Op::ShiftSqrAdd(sign) => each!(self, step, |out, a, b, c| {
+                let sum = a.shifted(sign, b);
+                let r = sum.radius();
+                out.set_line_plus(sum, r, unary::sqr(sum.centre, r), 1.0, c)
+            }),
+            Op::ShiftHypot([x_sign, y_sign]) => each!(self, step, |out, a, b, c, d| {
+                binary::hypot(out, a.shifted(x_sign, b), c.shifted(y_sign, d))
+            }),
+            Op::Extremum(sign) => {
+                each!(self, step, |out, a, b| binary::extremum(out, a, b, self.splat(sign)))
+            }
+            Op::Hypot => each!(self, step, |out, a, b| binary::hypot(out, a, b)),
+            Op::Neg => each!(self, step, |out, a| {
+                for axis in 0..a.width() {
+                    out.set_slope(axis, -a.slope(axis));
+                }
+                out.set_head(-a.centre, a.error)
+            }),
+            Op::Abs => each_line!(self, step, |a, r| unary::abs(a.centre, r)),
+            Op::Sqr => each_line!(self, step, |a, r| unary::sqr(a.centre, r)),
+            Op::Sqrt { never_negative } => {
+                each_line!(self, step, |a, r| unary::sqrt(a.centre, r, never_negative))
+            }
+            Op::Recip => each_line!(self, step, |a, r| unary::recip(a.centre, r)),
+            Op::Exp => each_line!(self, step, |a, r| unary::exp(a.centre, r)),
+            Op::Ln => each_line!(self, step, |a, r| unary::ln(a.centre, r)),
+            Op::Wave { cosine } => each_line!(self, step, |a, r| unary::wave(a.centre, r, a.error, cosine)),
+            Op::Rare(op) => Rare { machine: self, step, op }.run(),
+        }
+    }
+
+    /// Gathers a column. An empty or unbounded cell gives an error that is not finite.
+    #[inline(always)]
+    fn load(self, out: Place, table: &[Interval], row_starts: &[usize], column: usize) {
+        let table = &table[column..];
+        for (vector, starts) in row_starts.chunks_exact(S::F64_LANES).take(self.vectors).enumerate() {
+            let (mut lo, mut hi) = (self.splat(0.0), self.splat(0.0));
+            for (lane, &start) in starts.iter().enumerate() {
+                let cell = table[start];
+                lo.set(lane, cell.lo());
+                hi.set(lane, cell.hi());
+            }
+            let centre = (hi - lo).mul_add(0.5, lo);
+            self.register(out, vector).set_head(centre, (centre - lo).max(hi - centre) * ROUND_UP);
+        }
+    }
+}
+
+struct Rare<'a, S: Simd> {
+    machine: Machine<'a, S>,
+    step: &'a Instruction,
+    op: RareOp,
+}
+
+impl<S: Simd> Rare<'_, S> {
+    #[inline(never)]
+    fn run(self) {
+        self.machine.simd.vectorize(self);
+    }
+}
+
+impl<S: Simd> WithSimd for Rare<'_, S> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<T: Simd>(self, _: T) {
+        let Self { machine, step, op } = self;
+        match op {
+            RareOp::Atan2 => each!(machine, step, |out, a, b| binary::atan2(out, a, b)),
+            RareOp::Gate { positive } => each!(machine, step, |out, a, b| binary::gate(out, a, b, positive)),
+            RareOp::Power => each!(machine, step, |out, a, b| by_lane(out, a, b, &scalar::power)),
+            RareOp::Unary(op) => {
+                each!(machine, step, |out, a| by_lane(out, a, a, &|x, _| scalar::unary(op, x)))
+            }
+        }
+    }
+}
+
+/// Stores a function of `a` and `b` that has a line in `a` alone.
+#[inline(always)]
+fn by_lane<S: Simd>(
+    out: Register<'_, S>,
+    a: Form<'_, S>,
+    b: Form<'_, S>,
+    line_of: &dyn Fn(Argument, Argument) -> Line<f64>,
+) {
+    let (a_radius, b_radius) = (a.radius(), b.radius());
+    let mut lines = Line { centre: a_radius, factor: a_radius, remainder: a_radius };
+    let mut last: Option<([Argument; 2], Line<f64>)> = None;
+    for lane in 0..S::F64_LANES {
+        let arguments = [
+            Argument { centre: a.centre.get(lane), radius: a_radius.get(lane), error: a.error.get(lane) },
+            Argument { centre: b.centre.get(lane), radius: b_radius.get(lane), error: b.error.get(lane) },
+        ];
+        // Lanes repeat for a value of the box, and past the last row.
+        let line = match last {
+            Some((same, line)) if same == arguments => line,
+            _ => line_of(arguments[0], arguments[1]),
+        };
+        last = Some((arguments, line));
+        lines.centre.set(lane, line.centre);
+        lines.factor.set(lane, line.factor);
+        lines.remainder.set(lane, line.remainder);
+    }
+    out.set_line(a, a_radius, lines);
+}

@@ -1,0 +1,237 @@
+//! The interpreter. Each instruction runs over all the vectors of a run before the next begins.
+
+use pulp::bytemuck::cast_slice;
+use pulp::{Simd, WithSimd};
+
+use super::gather::Rows;
+use super::registers::{Place, Registers, lane_bits};
+use crate::affine::ranges;
+use crate::functions::SMALL_EXPONENT;
+use crate::lanes::{Lanes, Mask};
+use crate::{BinaryOp, Interval, Program, Step, UnaryOp};
+
+#[derive(Clone, Copy)]
+enum Code {
+    Constant(Interval),
+    Variable(usize),
+    Neg,
+    Abs,
+    Sqr,
+    Sqrt,
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Min,
+    Max,
+    Hypot,
+    Power(u32),
+    InversePower(u32),
+    Quick(UnaryOp),
+    EachUnary(UnaryOp),
+    EachBinary(BinaryOp),
+}
+
+/// A step with its operands found. One that has fewer than two repeats a place.
+#[derive(Clone, Copy)]
+pub(super) struct Instruction {
+    code: Code,
+    out: Place,
+    a: Place,
+    b: Place,
+}
+
+impl Instruction {
+    pub fn new(program: &Program, slot: usize, registers: &Registers) -> Self {
+        let (code, a, b) = match program.steps()[slot] {
+            Step::Constant(value) => (Code::Constant(value), slot, slot),
+            Step::Variable(axis) => (Code::Variable(axis), slot, slot),
+            Step::Column(_) => unreachable!("columns are gathered before any instruction runs"),
+            Step::Unary(op, a) => (unary_code(op), a, a),
+            Step::Binary(op, a, b) => (binary_code(op, program.steps()[b]), a, b),
+        };
+        Self { code, out: registers.place(slot), a: registers.place(a), b: registers.place(b) }
+    }
+
+    pub fn quicken(&mut self) {
+        if let Code::EachUnary(op @ (UnaryOp::Sin | UnaryOp::Cos | UnaryOp::Exp | UnaryOp::Ln)) = self.code {
+            self.code = Code::Quick(op);
+        }
+    }
+}
+
+fn unary_code(op: UnaryOp) -> Code {
+    match op {
+        UnaryOp::Neg => Code::Neg,
+        UnaryOp::Abs => Code::Abs,
+        UnaryOp::Sqr => Code::Sqr,
+        UnaryOp::Sqrt => Code::Sqrt,
+        _ => Code::EachUnary(op),
+    }
+}
+
+fn binary_code(op: BinaryOp, right: Step) -> Code {
+    match (op, right) {
+        (BinaryOp::Add, _) => Code::Add,
+        (BinaryOp::Sub, _) => Code::Sub,
+        (BinaryOp::Mul, _) => Code::Mul,
+        (BinaryOp::Div, _) => Code::Div,
+        (BinaryOp::Min, _) => Code::Min,
+        (BinaryOp::Max, _) => Code::Max,
+        (BinaryOp::Hypot, _) => Code::Hypot,
+        (BinaryOp::PowConst, Step::Constant(n))
+            if n.is_point() && n == n.whole_members() && (1.0..=SMALL_EXPONENT).contains(&n.mag()) =>
+        {
+            if n.lo() > 0.0 { Code::Power(n.mag() as u32) } else { Code::InversePower(n.mag() as u32) }
+        }
+        _ => Code::EachBinary(op),
+    }
+}
+
+pub(super) struct Execute<'a> {
+    pub instructions: &'a [Instruction],
+    pub registers: &'a mut Registers,
+    pub sides: &'a [Interval],
+    pub rows: Rows<'a>,
+}
+
+impl WithSimd for Execute<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        // With one vector known at compile time, the loops and their set-up vanish.
+        match self.rows.numbers.len().div_ceil(S::F64_LANES) {
+            1 => self.over(simd, 1),
+            vectors => self.over(simd, vectors),
+        }
+    }
+}
+
+impl<'a> Execute<'a> {
+    /// Runs instructions that do not depend on the row.
+    #[inline(always)]
+    pub fn once(
+        instructions: &'a [Instruction],
+        registers: &'a mut Registers,
+        sides: &'a [Interval],
+    ) -> Self {
+        Self { instructions, registers, sides, rows: Rows::NONE }
+    }
+
+    #[inline(always)]
+    fn over<S: Simd>(self, simd: S, vectors: usize) {
+        let Self { instructions, registers, sides, rows } = self;
+        rows.gather(simd, registers, vectors);
+        let mut remaining = instructions.iter();
+        loop {
+            let (pairs, defined) = registers.view_mut::<S>();
+            let scalar = loop {
+                let Some(instruction) = remaining.next() else { return };
+                let (out, left, right) = (instruction.out, instruction.a, instruction.b);
+
+                // These are macros because a closure may not be inlined, and would lose the vector instructions.
+                // Each stores a result and gives the lanes in which it is defined.
+                macro_rules! map {
+                    (|$a:ident, $b:pat_param| $value:expr $(, where $in_domain:expr)?) => {{
+                        #[allow(unused_mut)]
+                        let mut outside = simd.splat_u64s(0);
+                        for vector in 0..vectors {
+                            let ($a, $b) = (left.load(simd, pairs, vector), right.load(simd, pairs, vector));
+                            let value = $value;
+                            pairs[out.pair(0) + vector] = [value.lo.1, value.hi.1];
+                            $(outside = (!$in_domain).collect(lane_bits::<S>()[vector], outside);)?
+                        }
+                        match Mask::<S>::finish(outside) {
+                            1.. if !out.is_per_row() => 0,
+                            outside => defined[left.slot()] & defined[right.slot()] & !outside,
+                        }
+                    }};
+                }
+                macro_rules! splat {
+                    ($interval:expr) => {{
+                        let value = Lanes::splat(simd, $interval);
+                        pairs[out.pair(0)] = [value.lo.1, value.hi.1];
+                        if $interval.is_empty() { 0 } else { u64::MAX }
+                    }};
+                }
+
+                defined[out.slot()] = match instruction.code {
+                    Code::Constant(value) => splat!(value),
+                    Code::Variable(axis) => splat!(sides[axis]),
+                    Code::Neg => map!(|a, _| a.neg()),
+                    Code::Abs => map!(|a, _| a.abs()),
+                    Code::Sqr => map!(|a, _| a.sqr()),
+                    Code::Sqrt => map!(|a, _| a.sqrt(), where a.lo.zero().le(a.lo)),
+                    Code::Add => map!(|a, b| a.add(b)),
+                    Code::Sub => map!(|a, b| a.sub(b)),
+                    Code::Mul => map!(|a, b| a.mul(b)),
+                    Code::Div => map!(|a, b| a.div(b), where b.excludes_zero()),
+                    Code::Min => map!(|a, b| a.min(b)),
+                    Code::Max => map!(|a, b| a.max(b)),
+                    Code::Hypot => map!(|a, b| a.hypot(b)),
+                    Code::Power(n) => map!(|a, _| a.powi(n)),
+                    Code::InversePower(n) => {
+                        map!(|a, _| Lanes::splat(simd, Interval::ONE).div(a.powi(n)), where a.excludes_zero())
+                    }
+                    Code::Quick(_) | Code::EachUnary(_) | Code::EachBinary(_) => break instruction,
+                };
+            };
+            match scalar.code {
+                Code::Quick(op) => quickly(simd, op, scalar, registers, rows.numbers.len()),
+                _ => lane_by_lane(scalar, registers, rows.numbers.len()),
+            }
+        }
+    }
+}
+
+#[inline(never)]
+fn quickly<S: Simd>(simd: S, op: UnaryOp, instruction: &Instruction, registers: &mut Registers, rows: usize) {
+    let Instruction { out, a, .. } = *instruction;
+    let narrow = simd.vectorize(Ranges { op, out, a, registers, rows });
+    for lane in (0..rows).take_while(|lane| narrow >> lane != 0).filter(|lane| narrow >> lane & 1 == 1) {
+        registers.write(out, lane, op.apply(registers.read(a, lane)));
+    }
+}
+
+/// Gives the lanes that are too narrow for the vector form. As a closure it would be called through a
+/// shim, which loses the vector instructions in a build without CPU flags.
+struct Ranges<'a> {
+    op: UnaryOp,
+    out: Place,
+    a: Place,
+    registers: &'a mut Registers,
+    rows: usize,
+}
+
+impl WithSimd for Ranges<'_> {
+    type Output = u64;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> u64 {
+        let Self { op, out, a, registers, rows } = self;
+        let (pairs, defined) = registers.view_mut::<S>();
+        let mut narrow = 0;
+        for vector in 0..rows.div_ceil(S::F64_LANES) {
+            let argument = pairs[a.pair(vector)];
+            let (lo, hi) = cast_slice::<_, f64>(&argument).split_at(S::F64_LANES);
+            for lane in 0..S::F64_LANES {
+                narrow |=
+                    u64::from(!ranges::is_broad(op, lo[lane], hi[lane])) << (vector * S::F64_LANES + lane);
+            }
+            pairs[out.pair(vector)] = ranges::range(simd, op, argument);
+        }
+        defined[out.slot()] = defined[a.slot()];
+        narrow
+    }
+}
+
+#[inline(never)]
+fn lane_by_lane(instruction: &Instruction, registers: &mut Registers, rows: usize) {
+    let Instruction { code, out, a, b } = *instruction;
+    registers.fill(out, rows, |from, lane| match code {
+        Code::EachUnary(op) => op.apply(from.read(a, lane)),
+        Code::EachBinary(op) => op.apply(from.read(a, lane), from.read(b, lane)),
+        _ => unreachable!("the other instructions run on vectors"),
+    });
+}

@@ -1,0 +1,134 @@
+//! Tight interval evaluation of a program, with lanes across the rows of a table.
+
+mod compare;
+mod execute;
+mod gather;
+mod registers;
+
+use std::fmt;
+
+use self::compare::Compare;
+use self::execute::{Execute, Instruction};
+use self::gather::Rows;
+use self::registers::{Place, Registers};
+use crate::{BATCH, Enclosure, Interval, Kernel, Program, Relation, Step};
+
+/// Runs a [`Program`] on a box and up to [`BATCH`] rows at a time, without allocating.
+///
+/// Every slot gets the same [`Enclosure`] as [`UnaryOp::apply`](crate::UnaryOp::apply) and
+/// [`BinaryOp::apply`](crate::BinaryOp::apply) would give it, on every [`Kernel`], unless it is asked for
+/// [quick functions](Self::with_quick_functions).
+///
+/// ```
+/// use maxncsp_interval::{BinaryOp, Evaluator, Interval, Kernel, Program, Relation, Step};
+///
+/// // x * gain <= 5, for three gains.
+/// let limit = Step::Constant(Interval::point(5.0));
+/// let steps = vec![Step::Variable(0), Step::Column(0), Step::Binary(BinaryOp::Mul, 0, 1), limit];
+/// let gains = [1.0, 3.0, 9.0].map(Interval::point);
+///
+/// let mut evaluator = Evaluator::new(Kernel::detect(), &Program::new(steps, 1), gains.len());
+/// evaluator.set_box(&[Interval::new(1.0, 2.0)]);
+/// evaluator.run(&gains, &[0, 1, 2], 0);
+/// assert_eq!(evaluator.compare(2, Relation::Le, 3), (0b001, 0b100));
+/// ```
+#[derive(Clone)]
+pub struct Evaluator {
+    kernel: Kernel,
+    per_box: Vec<Instruction>,
+    per_row: Vec<Instruction>,
+    registers: Registers,
+    columns: Vec<(usize, Place)>,
+    table_width: usize,
+    max_rows: usize,
+    rows: usize,
+}
+
+impl Evaluator {
+    /// An evaluator for runs of at most `max_rows` rows, and never more than [`BATCH`].
+    #[must_use]
+    pub fn new(kernel: Kernel, program: &Program, max_rows: usize) -> Self {
+        let max_rows = max_rows.clamp(1, BATCH);
+        let mut registers = Registers::new(program, kernel.lanes(), max_rows);
+        let (mut constants, mut per_box, mut per_row, mut columns) = (vec![], vec![], vec![], vec![]);
+        for (slot, &step) in program.steps().iter().enumerate() {
+            let instruction = || Instruction::new(program, slot, &registers);
+            match step {
+                Step::Column(column) => columns.push((column, registers.place(slot))),
+                Step::Constant(_) => constants.push(instruction()),
+                _ if program.is_per_row(slot) => per_row.push(instruction()),
+                _ => per_box.push(instruction()),
+            }
+        }
+        kernel.arch().dispatch(Execute::once(&constants, &mut registers, &[]));
+        Self {
+            kernel,
+            per_box,
+            per_row,
+            registers,
+            columns,
+            table_width: program.columns(),
+            max_rows,
+            rows: 1,
+        }
+    }
+
+    /// Computes `sin`, `cos`, `exp` and `ln` of broad intervals in vectors, where they depend on the row.
+    /// That is several times faster, and the results are wider by about 1e-13.
+    #[must_use]
+    pub fn with_quick_functions(mut self) -> Self {
+        self.per_row.iter_mut().for_each(Instruction::quicken);
+        self
+    }
+
+    /// Computes the slots that do not depend on the row. They can be read at once, in lane 0.
+    ///
+    /// # Panics
+    /// If the program reads an axis that `sides` lacks.
+    pub fn set_box(&mut self, sides: &[Interval]) {
+        self.rows = 1;
+        self.kernel.arch().dispatch(Execute::once(&self.per_box, &mut self.registers, sides));
+    }
+
+    /// Computes the other slots on the last box. Lane `i` is row `rows[i] - first` of the row-major `table`.
+    ///
+    /// # Panics
+    /// If there are more rows than the evaluator was made for, or one is outside the table.
+    pub fn run(&mut self, table: &[Interval], rows: &[u32], first: u32) {
+        assert!(rows.len() <= self.max_rows, "more rows than the evaluator was made for");
+        self.rows = rows.len();
+        if !rows.is_empty() && !self.columns.is_empty() {
+            let rows = Rows { table, width: self.table_width, numbers: rows, first, columns: &self.columns };
+            let registers = &mut self.registers;
+            self.kernel.arch().dispatch(Execute { instructions: &self.per_row, registers, sides: &[], rows });
+        }
+    }
+
+    /// What the last run found for a slot in one of its lanes.
+    #[inline]
+    #[must_use]
+    pub fn enclosure(&self, slot: usize, lane: usize) -> Enclosure {
+        self.registers.read(self.registers.place(slot), lane)
+    }
+
+    /// Compares two slots in each lane of the last run. Returns a bit for each lane where the relation
+    /// holds on the whole box, then a bit for each lane where it holds nowhere.
+    #[must_use]
+    pub fn compare(&self, left: usize, relation: Relation, right: usize) -> (u64, u64) {
+        if self.rows == 0 {
+            return (0, 0);
+        }
+        let registers = &self.registers;
+        let (left, right) = (registers.place(left), registers.place(right));
+        self.kernel.arch().dispatch(Compare { registers, left, relation, right, rows: self.rows })
+    }
+}
+
+impl fmt::Debug for Evaluator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Evaluator")
+            .field("kernel", &self.kernel)
+            .field("max_rows", &self.max_rows)
+            .finish_non_exhaustive()
+    }
+}

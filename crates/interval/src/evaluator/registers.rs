@@ -1,0 +1,165 @@
+//! Where the slots' values live.
+
+use pulp::Simd;
+
+use crate::lanes::{Floats, Lanes};
+use crate::{BATCH, Enclosure, Interval, Program};
+
+/// A vector of lower bounds, then one of upper bounds.
+pub(super) type Pair<S> = [<S as Simd>::f64s; 2];
+
+/// The floats in a cache line. A vector that straddles two lines is slower to load and store.
+const LINE: usize = 8;
+
+/// The bit that stands for each lane of a run.
+static LANE_BITS: [u64; BATCH] = {
+    let mut bits = [0; BATCH];
+    let mut lane = 0;
+    while lane < BATCH {
+        bits[lane] = 1 << lane;
+        lane += 1;
+    }
+    bits
+};
+
+/// The bits of the lanes of each vector of a run.
+#[inline(always)]
+pub(super) fn lane_bits<S: Simd>() -> &'static [S::u64s] {
+    S::as_simd_u64s(&LANE_BITS).0
+}
+
+/// Where one slot is kept. A slot that is the same for every row has one pair, equal in all its lanes.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    slot: u32,
+    first_pair: u32,
+    /// All ones for a slot that depends on the row, else 0.
+    index_mask: u32,
+}
+
+impl Place {
+    #[inline(always)]
+    pub fn slot(self) -> usize {
+        self.slot as usize
+    }
+
+    #[inline(always)]
+    pub fn is_per_row(self) -> bool {
+        self.index_mask != 0
+    }
+
+    /// The index of the pair that holds this vector of a run.
+    #[inline(always)]
+    pub fn pair(self, vector: usize) -> usize {
+        self.first_pair as usize + (vector & self.index_mask as usize)
+    }
+
+    #[inline(always)]
+    pub fn load<S: Simd>(self, simd: S, pairs: &[Pair<S>], vector: usize) -> Lanes<S> {
+        let [lo, hi] = pairs[self.pair(vector)];
+        Lanes { lo: Floats(simd, lo), hi: Floats(simd, hi) }
+    }
+}
+
+/// The bounds of every slot, in the order of the slots, and the lanes in which each is defined.
+pub(super) struct Registers {
+    places: Vec<Place>,
+    floats: Vec<f64>,
+    /// The floats skipped to reach the start of a cache line.
+    skipped: usize,
+    defined: Vec<u64>,
+    lanes: usize,
+}
+
+impl Registers {
+    pub fn new(program: &Program, lanes: usize, max_rows: usize) -> Self {
+        let narrow = |index| u32::try_from(index).expect("a program has fewer than 2^26 steps");
+        let mut pairs = 0;
+        let places: Vec<Place> = (0..program.steps().len())
+            .map(|slot| {
+                let (count, index_mask) =
+                    if program.is_per_row(slot) { (max_rows.div_ceil(lanes), u32::MAX) } else { (1, 0) };
+                pairs += count;
+                Place { slot: narrow(slot), first_pair: narrow(pairs - count), index_mask }
+            })
+            .collect();
+        let (floats, skipped) = aligned(2 * lanes * pairs);
+        Self { defined: vec![0; places.len()], places, floats, skipped, lanes }
+    }
+
+    #[inline(always)]
+    pub fn place(&self, slot: usize) -> Place {
+        self.places[slot]
+    }
+
+    #[inline(always)]
+    pub fn view<S: Simd>(&self) -> (&[Pair<S>], &[u64]) {
+        (S::as_simd_f64s(&self.floats[self.skipped..]).0.as_chunks().0, &self.defined)
+    }
+
+    #[inline(always)]
+    pub fn view_mut<S: Simd>(&mut self) -> (&mut [Pair<S>], &mut [u64]) {
+        (S::as_mut_simd_f64s(&mut self.floats[self.skipped..]).0.as_chunks_mut().0, &mut self.defined)
+    }
+
+    /// The index of a lane's lower bound. Its upper bound is one vector later.
+    #[inline]
+    fn index(&self, place: Place, lane: usize) -> usize {
+        let (vector, within) = (lane >> self.lanes.trailing_zeros(), lane & (self.lanes - 1));
+        self.skipped + 2 * self.lanes * place.pair(vector) + within
+    }
+
+    #[inline]
+    pub fn read(&self, place: Place, lane: usize) -> Enclosure {
+        let index = self.index(place, lane);
+        let value = Interval::new(self.floats[index], self.floats[index + self.lanes]);
+        Enclosure { value, defined: self.defined[place.slot()] >> lane & 1 == 1 }
+    }
+
+    /// Replaces one lane of a slot that depends on the row.
+    pub fn write(&mut self, place: Place, lane: usize, result: Enclosure) {
+        let (value, index) = (Lanes::from(result.value), self.index(place, lane));
+        (self.floats[index], self.floats[index + self.lanes]) = (value.lo.get(), value.hi.get());
+        let defined = &mut self.defined[place.slot()];
+        *defined = *defined & !(1 << lane) | u64::from(result.defined) << lane;
+    }
+
+    /// Fills a slot one lane at a time, for the operations that have no vector form.
+    #[inline]
+    pub fn fill(&mut self, place: Place, rows: usize, compute: impl Fn(&Self, usize) -> Enclosure) {
+        let (copies, bits) = if place.is_per_row() { (1, 1) } else { (self.lanes, u64::MAX) };
+        let mut defined = 0;
+        for lane in 0..rows {
+            let result = compute(self, lane);
+            let (value, index) = (Lanes::from(result.value), self.index(place, lane));
+            for index in index..index + copies {
+                self.floats[index] = value.lo.get();
+                self.floats[index + self.lanes] = value.hi.get();
+            }
+            defined |= if result.defined { bits << lane } else { 0 };
+        }
+        self.defined[place.slot()] = defined;
+    }
+}
+
+/// Room for `count` floats from the start of a cache line, and the index of that start.
+fn aligned(count: usize) -> (Vec<f64>, usize) {
+    let floats = vec![0.0; count + LINE];
+    let skipped = floats.as_ptr().align_offset(LINE * size_of::<f64>()).min(LINE);
+    (floats, skipped)
+}
+
+impl Clone for Registers {
+    fn clone(&self) -> Self {
+        let count = self.floats.len() - LINE;
+        let (mut floats, skipped) = aligned(count);
+        floats[skipped..][..count].copy_from_slice(&self.floats[self.skipped..][..count]);
+        Self {
+            places: self.places.clone(),
+            floats,
+            skipped,
+            defined: self.defined.clone(),
+            lanes: self.lanes,
+        }
+    }
+}

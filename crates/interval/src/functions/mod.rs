@@ -1,0 +1,41 @@
+//! The elementary functions, from `pxfm`'s values at the bounds.
+
+mod monotone;
+mod power;
+mod trigonometry;
+
+pub(crate) use power::SMALL_EXPONENT;
+
+use crate::Interval;
+
+/// Encloses the real that `pxfm` rounded to `value`.
+///
+/// It states errors of half a unit in the last place. Two floats on each side leave twice that in
+/// hand, even where the spacing halves. An infinite value stands for an overflow or a limit.
+#[inline]
+fn around(value: f64) -> Interval {
+    debug_assert!(!value.is_nan(), "arguments are inside the function's domain");
+    Interval::new(value.next_down().next_down(), value.next_up().next_up())
+}
+
+/// The range on `x` of a rising function, given its enclosure `at` a bound.
+#[inline]
+fn rising(x: Interval, at: impl Fn(f64) -> Interval) -> Interval {
+    if x.is_empty() {
+        x
+    } else if x.is_point() {
+        at(x.lo())
+    } else {
+        Interval::new(at(x.lo()).lo(), at(x.hi()).hi())
+    }
+}
+
+/// Encloses `f(x)` for a function that has the sign of its argument.
+#[inline]
+fn signed(x: f64, f: impl Fn(f64) -> f64) -> Interval {
+    if x == 0.0 {
+        Interval::ZERO
+    } else {
+        around(f(x)).intersect(if x > 0.0 { Interval::NON_NEGATIVE } else { Interval::NON_POSITIVE })
+    }
+}

@@ -1,0 +1,68 @@
+//! The choice of vector instructions, made at run time.
+
+use std::fmt;
+
+use pulp::{Arch, Simd, WithSimd};
+
+/// A set of vector instructions that this processor has. Every kernel gives the same bounds.
+#[derive(Clone, Copy)]
+pub struct Kernel(Arch);
+
+impl Kernel {
+    /// The widest kernel that this processor can run.
+    #[must_use]
+    pub fn detect() -> Self {
+        Self(Arch::new())
+    }
+
+    /// The kernels that this processor can run, narrowest first.
+    #[must_use]
+    pub fn available() -> Vec<Self> {
+        let mut kernels = vec![Self(Arch::Scalar), Self::detect()];
+        kernels.dedup_by_key(|kernel| kernel.lanes());
+        kernels
+    }
+
+    /// How many intervals one instruction works on.
+    #[must_use]
+    pub fn lanes(self) -> usize {
+        struct Count;
+        impl WithSimd for Count {
+            type Output = usize;
+
+            #[inline(always)]
+            fn with_simd<S: Simd>(self, _: S) -> usize {
+                S::F64_LANES
+            }
+        }
+        self.arch().dispatch(Count)
+    }
+
+    /// A short name for reports, such as `avx2`.
+    #[must_use]
+    pub fn name(self) -> &'static str {
+        match self.lanes() {
+            1 => "scalar",
+            2 => "neon",
+            4 => "avx2",
+            _ => "avx512",
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn arch(self) -> Arch {
+        self.0
+    }
+}
+
+impl Default for Kernel {
+    fn default() -> Self {
+        Self::detect()
+    }
+}
+
+impl fmt::Debug for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Kernel({})", self.name())
+    }
+}

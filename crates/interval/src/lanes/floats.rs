@@ -1,0 +1,258 @@
+//! Vectors of floats with directed rounding, computed in round-to-nearest.
+//!
+//! Each result is stepped to the next float only when an exact test shows that it fell on the wrong
+//! side. The tests hold through overflow and underflow, so there is no slow path.
+
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+
+use pulp::{Scalar, Simd};
+
+/// One float for each lane.
+#[derive(Clone, Copy)]
+pub(crate) struct Floats<S: Simd>(pub S, pub S::f64s);
+
+/// One truth value for each lane.
+#[derive(Clone, Copy)]
+pub(crate) struct Mask<S: Simd>(pub S, pub S::m64s);
+
+macro_rules! lanewise {
+    ($type:ident: $($trait:ident $method:ident $instruction:ident),*) => {$(
+        impl<S: Simd> $trait for $type<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0, self.0.$instruction(self.1, other.1))
+            }
+        }
+    )*};
+}
+lanewise!(Floats: Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
+lanewise!(Mask: BitAnd bitand and_m64s, BitOr bitor or_m64s);
+
+impl<S: Simd> Neg for Floats<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(self.0, self.0.neg_f64s(self.1))
+    }
+}
+
+impl<S: Simd> Not for Mask<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(self.0, self.0.not_m64s(self.1))
+    }
+}
+
+impl<S: Simd> Mask<S> {
+    #[inline(always)]
+    pub fn select(self, yes: Floats<S>, no: Floats<S>) -> Floats<S> {
+        Floats(self.0, self.0.select_f64s(self.1, yes.1, no.1))
+    }
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        let simd = self.0;
+        reduce_or::<S>(simd.select_u64s(self.1, simd.splat_u64s(u64::MAX), simd.splat_u64s(0))) != 0
+    }
+
+    /// The union of the `bits` of the true lanes, added to `found` lane by lane.
+    #[inline(always)]
+    pub fn collect(self, bits: S::u64s, found: S::u64s) -> S::u64s {
+        self.0.or_u64s(found, self.0.select_u64s(self.1, bits, self.0.splat_u64s(0)))
+    }
+
+    /// The union of the lanes of what [`collect`](Self::collect) found.
+    #[inline(always)]
+    pub fn finish(found: S::u64s) -> u64 {
+        reduce_or::<S>(found)
+    }
+}
+
+#[inline(always)]
+fn reduce_or<S: Simd>(lanes: S::u64s) -> u64 {
+    let mut union = 0;
+    for lane in pulp::bytemuck::cast_slice::<_, u64>(std::slice::from_ref(&lanes)) {
+        union |= lane;
+    }
+    union
+}
+
+impl Floats<Scalar> {
+    #[inline(always)]
+    pub fn one(x: f64) -> Self {
+        Self(Scalar, x)
+    }
+
+    #[inline(always)]
+    pub fn get(self) -> f64 {
+        self.1
+    }
+}
+
+impl<S: Simd> Floats<S> {
+    /// `x` in every lane.
+    #[inline(always)]
+    pub fn splat(self, x: f64) -> Self {
+        Self(self.0, self.0.splat_f64s(x))
+    }
+
+    #[inline(always)]
+    pub fn zero(self) -> Self {
+        self.splat(0.0)
+    }
+
+    #[inline(always)]
+    pub fn lt(self, other: Self) -> Mask<S> {
+        Mask(self.0, self.0.less_than_f64s(self.1, other.1))
+    }
+
+    #[inline(always)]
+    pub fn le(self, other: Self) -> Mask<S> {
+        Mask(self.0, self.0.less_than_or_equal_f64s(self.1, other.1))
+    }
+
+    #[inline(always)]
+    pub fn eq(self, other: Self) -> Mask<S> {
+        Mask(self.0, self.0.equal_f64s(self.1, other.1))
+    }
+
+    #[inline(always)]
+    pub fn is_negative(self) -> Mask<S> {
+        self.lt(self.zero())
+    }
+
+    #[inline(always)]
+    pub fn is_positive(self) -> Mask<S> {
+        self.zero().lt(self)
+    }
+
+    /// The greater one, or `other` if either is NaN. Processors' own instructions disagree on NaN.
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        other.lt(self).select(self, other)
+    }
+
+    /// The lesser one, or `other` if either is NaN.
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        self.lt(other).select(self, other)
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self(self.0, self.0.abs_f64s(self.1))
+    }
+
+    /// Whether `a * b + c` is negative in exact arithmetic; false if it has no value.
+    ///
+    /// A fused result that underflows keeps its sign, and one that cancels is `+0.0`, so the sign bit
+    /// is the answer. As integers, `-0.0` to `-inf` are the values up to `-inf`, and NaNs lie above.
+    /// Callers never pass a product and a `c` that are both `-0.0`.
+    #[inline(always)]
+    fn falls_short(a: Self, b: Self, c: Self) -> Mask<S> {
+        let simd = a.0;
+        let residual = simd.transmute_i64s_f64s(simd.mul_add_f64s(a.1, b.1, c.1));
+        let least_nan = simd.splat_i64s(f64::NEG_INFINITY.to_bits().cast_signed() + 1);
+        Mask(simd, simd.greater_than_i64s(least_nan, residual))
+    }
+
+    /// Adds `step` to the bits of the chosen lanes.
+    #[inline(always)]
+    fn step(self, lanes: Mask<S>, step: S::u64s) -> Self {
+        let simd = self.0;
+        let step = simd.select_u64s(lanes.1, step, simd.splat_u64s(0));
+        Self(simd, simd.transmute_f64s_u64s(simd.add_u64s(simd.transmute_u64s_f64s(self.1), step)))
+    }
+
+    /// The next float away from zero, in the chosen lanes.
+    #[inline(always)]
+    fn grown(self, lanes: Mask<S>) -> Self {
+        self.step(lanes, self.0.splat_u64s(1))
+    }
+
+    /// The next float towards zero, in the chosen lanes, which are not zero.
+    #[inline(always)]
+    fn shrunk(self, lanes: Mask<S>) -> Self {
+        self.step(lanes, self.0.splat_u64s(u64::MAX))
+    }
+
+    /// The next float up, in the chosen lanes, which are not `-0.0`.
+    #[inline(always)]
+    fn raised(self, lanes: Mask<S>) -> Self {
+        let simd = self.0;
+        self.step(
+            lanes,
+            simd.select_u64s(self.is_negative().1, simd.splat_u64s(u64::MAX), simd.splat_u64s(1)),
+        )
+    }
+
+    /// The next float down, in the chosen lanes, which are not zero.
+    #[inline(always)]
+    fn lowered(self, lanes: Mask<S>) -> Self {
+        let simd = self.0;
+        self.step(
+            lanes,
+            simd.select_u64s(self.is_positive().1, simd.splat_u64s(u64::MAX), simd.splat_u64s(1)),
+        )
+    }
+
+    /// Taking the larger term from the sum is exact, and rounding the other difference cannot mislead.
+    #[inline(always)]
+    pub fn add_up(self, other: Self) -> Self {
+        let sum = self + other;
+        sum.raised((sum - self).lt(other) | (sum - other).lt(self))
+    }
+
+    #[inline(always)]
+    pub fn add_down(self, other: Self) -> Self {
+        let sum = self + other;
+        sum.lowered(other.lt(sum - self) | self.lt(sum - other))
+    }
+
+    /// The product of two non-negative numbers, rounded up.
+    #[inline(always)]
+    pub fn scale_up(self, other: Self) -> Self {
+        let product = self * other;
+        product.grown(Self::falls_short(-self, other, product))
+    }
+
+    /// The product of two non-negative numbers, rounded down.
+    #[inline(always)]
+    pub fn scale_down(self, other: Self) -> Self {
+        let product = self * other;
+        product.shrunk(Self::falls_short(self, other, -product))
+    }
+
+    /// The greater of `a * b` and `c * d`, rounded up. Zero times infinity is zero.
+    #[inline(always)]
+    pub fn greater_product_up(a: Self, b: Self, c: Self, d: Self) -> Self {
+        let (first, second, zero) = (a * b, c * d, a.zero());
+        let greater = first.eq(first).select(first, zero).max(second.eq(second).select(second, zero)) + zero;
+        greater.raised(Self::falls_short(-a, b, greater) | Self::falls_short(-c, d, greater))
+    }
+
+    /// The quotient by a divisor whose sign bit is clear, rounded up.
+    #[inline(always)]
+    pub fn div_up(self, divisor: Self) -> Self {
+        let quotient = self / divisor;
+        quotient.raised(Self::falls_short(quotient, divisor, -self))
+    }
+
+    #[inline(always)]
+    pub fn sqrt_up(self) -> Self {
+        let root = Self(self.0, self.0.sqrt_f64s(self.1));
+        root.grown(Self::falls_short(root, root, -self))
+    }
+
+    /// The root of a number whose sign bit is clear, rounded down.
+    #[inline(always)]
+    pub fn sqrt_down(self) -> Self {
+        let root = Self(self.0, self.0.sqrt_f64s(self.1));
+        root.shrunk(Self::falls_short(-root, root, self))
+    }
+}

@@ -1,0 +1,6 @@
+//! The affine evaluator against oracles that share none of its formulas.
+
+mod enclosure;
+mod exact;
+mod sample;
+mod tightness;

@@ -1,0 +1,106 @@
+//! The elementary functions against MPFR's correctly rounded values.
+
+use maxncsp_interval::{BinaryOp, Interval, UnaryOp};
+use rug::Float;
+use rug::float::{Constant, Round};
+use rug::ops::PowAssignRound;
+
+use crate::functions::is_defined;
+use crate::random::Random;
+
+/// The tightest interval around what `apply` makes of `x`. It is empty where that is not a real.
+fn tightest(x: f64, apply: impl Fn(&mut Float, Round) -> std::cmp::Ordering) -> Interval {
+    let bound = |round| {
+        let mut value = Float::with_val(53, x + 0.0);
+        apply(&mut value, round);
+        value.to_f64_round(round)
+    };
+    Interval::new(bound(Round::Down), bound(Round::Up))
+}
+
+#[test]
+fn unary_functions_enclose_the_true_value_within_a_few_floats() {
+    type Oracle = fn(&mut Float, Round) -> std::cmp::Ordering;
+    let oracles: [(UnaryOp, Oracle); 16] = [
+        (UnaryOp::Exp, Float::exp_round),
+        (UnaryOp::Ln, Float::ln_round),
+        (UnaryOp::Log2, Float::log2_round),
+        (UnaryOp::Log10, Float::log10_round),
+        (UnaryOp::Sin, Float::sin_round),
+        (UnaryOp::Cos, Float::cos_round),
+        (UnaryOp::Tan, Float::tan_round),
+        (UnaryOp::Asin, Float::asin_round),
+        (UnaryOp::Acos, Float::acos_round),
+        (UnaryOp::Atan, Float::atan_round),
+        (UnaryOp::Sinh, Float::sinh_round),
+        (UnaryOp::Cosh, Float::cosh_round),
+        (UnaryOp::Tanh, Float::tanh_round),
+        (UnaryOp::Asinh, Float::asinh_round),
+        (UnaryOp::Acosh, Float::acosh_round),
+        (UnaryOp::Atanh, Float::atanh_round),
+    ];
+    // The float that is nearest to a multiple of π/2.
+    let hardest = 6_381_956_970_095_103.0 * 2f64.powi(797);
+    let mut random = Random::new(1);
+    for (op, oracle) in oracles {
+        let huge = [1e22, 1e300, f64::MAX, hardest].map(|x| (Interval::point(x), x));
+        for (range, x) in (0..20_000).map(|_| random.interval_and_member()).chain(huge) {
+            let (truth, found) = (tightest(x, oracle), op.apply(Interval::point(x).into()));
+            assert!(truth.is_subset_of(op.apply(range.into()).value), "{op:?} {range} at {x:e}");
+            assert!(truth.is_subset_of(found.value), "{op:?} {x:e}: {found:?}, not {truth}");
+            assert_eq!(found.defined, !truth.is_empty(), "{op:?} {x:e}");
+            let loose = Interval::new(truth.lo().next_down().next_down(), truth.hi().next_up().next_up());
+            assert!(
+                !found.defined || found.value.is_subset_of(loose),
+                "{op:?} {x:e}: {found:?}, not {truth}"
+            );
+        }
+    }
+}
+
+#[test]
+fn binary_functions_enclose_the_true_value() {
+    let mut random = Random::new(2);
+    for op in [BinaryOp::Hypot, BinaryOp::Atan2, BinaryOp::Pow, BinaryOp::PowConst] {
+        for _ in 0..50_000 {
+            let ((a, x), (b, y)) = (random.interval_and_member(), random.interval_and_member());
+            if !is_defined(op, x, y) {
+                continue;
+            }
+            let second = Float::with_val(53, y);
+            let truth = tightest(x, |value, round| match op {
+                BinaryOp::Hypot => value.hypot_round(&second, round),
+                BinaryOp::Atan2 => value.atan2_round(&second, round),
+                _ => value.pow_assign_round(&second, round),
+            });
+            for (a, b) in [(a, b), (Interval::point(x), Interval::point(y))] {
+                let found = op.apply(a.into(), b.into()).value;
+                assert!(
+                    !truth.is_empty() && truth.is_subset_of(found),
+                    "{op:?} {a} {b}: {found}, not {truth}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn crests_troughs_and_poles_are_found_exactly() {
+    let quarter = Float::with_val(1200, Constant::Pi) / 2u32;
+    let quarters = |x: f64| (Float::with_val(1200, x) / &quarter).floor();
+    let mut random = Random::new(3);
+    for _ in 0..20_000 {
+        let x = random.interval_and_member().0;
+        if !x.is_bounded() {
+            continue;
+        }
+        let (first, last) = (quarters(x.lo()), quarters(x.hi()));
+        // Whether `x` reaches a multiple of π/2 that is `residue` more than a multiple of 2π.
+        let reaches = |residue: u32| {
+            ((first.clone() - residue) / 4u32).floor() != ((last.clone() - residue) / 4u32).floor()
+        };
+        assert_eq!(x.tan().is_bounded(), !reaches(1) && !reaches(3), "{x}");
+        let extremes = [x.cos().hi(), x.sin().hi(), -x.cos().lo(), -x.sin().lo()];
+        assert!((0..4).zip(extremes).all(|(residue, extreme)| !reaches(residue) || extreme == 1.0), "{x}");
+    }
+}
