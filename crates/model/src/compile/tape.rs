@@ -1,0 +1,162 @@
+//! One program, its table, and the condition that reads its slots.
+
+use std::ops::Range;
+
+use maxncsp_interval::{Interval, Program, Relation, Step};
+
+use super::{
+    Member,
+    lower::{Op, Shape},
+};
+
+/// One end of a [`Band`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Edge {
+    /// The slot of the bound, which uses no variable.
+    pub slot: usize,
+    /// Whether the bound itself is outside the band.
+    pub strict: bool,
+}
+
+/// The condition that a slot is defined and lies between two bounds, of which one may be absent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Band {
+    /// The slot that is bounded.
+    pub value: usize,
+    /// The bound from below.
+    pub low: Option<Edge>,
+    /// The bound from above.
+    pub high: Option<Edge>,
+}
+
+impl Band {
+    /// How the value must compare with the slot of each bound.
+    #[inline]
+    pub fn comparisons(self) -> impl Iterator<Item = (Relation, usize)> {
+        let low = self.low.map(|edge| (if edge.strict { Relation::Gt } else { Relation::Ge }, edge.slot));
+        let high = self.high.map(|edge| (if edge.strict { Relation::Lt } else { Relation::Le }, edge.slot));
+        low.into_iter().chain(high)
+    }
+}
+
+/// A condition over a tape's bands. Negations have been pushed into the bands.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Logic {
+    /// The band with this index holds.
+    Band(usize),
+    /// Every part holds.
+    All(Vec<Logic>),
+    /// Some part holds.
+    Any(Vec<Logic>),
+}
+
+impl Logic {
+    /// The lanes in which it is true, one to a bit, given those of each band.
+    #[inline]
+    pub fn lanes(&self, band: &impl Fn(usize) -> u64) -> u64 {
+        match self {
+            Self::Band(index) => band(*index),
+            Self::All(parts) => parts.iter().fold(u64::MAX, |lanes, part| lanes & part.lanes(band)),
+            Self::Any(parts) => parts.iter().fold(0, |lanes, part| lanes | part.lanes(band)),
+        }
+    }
+}
+
+/// Constraints of one shape: a program, and a row of the table for each.
+#[derive(Clone, Debug)]
+pub struct Tape {
+    program: Program,
+    table: Vec<Interval>,
+    constraints: Range<u32>,
+    bands: Vec<Band>,
+    logic: Logic,
+    axes: Vec<usize>,
+}
+
+impl Tape {
+    pub(super) fn new(shape: Shape, members: &[Member], first: u32) -> Self {
+        // A value that is the same in every row needs no column, and is computed with once for a box.
+        let mut columns = Vec::new();
+        let mut place = |index: usize| {
+            let mut cells = members.iter().flat_map(|member| {
+                member.rows.iter().map(move |&(row, ..)| member.fixed[index].at(row as usize))
+            });
+            let value = cells.next().unwrap_or(Interval::EMPTY);
+            if cells.all(|cell| cell == value) {
+                return Step::Constant(value);
+            }
+            columns.push(index);
+            Step::Column(columns.len() - 1)
+        };
+        let mut axes = Vec::new();
+        let steps = shape.ops.iter().map(|op| match *op {
+            Op::Variable(axis) => {
+                axes.push(axis);
+                Step::Variable(axis)
+            }
+            Op::Fixed(index) => place(index),
+            Op::Unary(op, a) => Step::Unary(op, a),
+            Op::Binary(op, a, b) => Step::Binary(op, a, b),
+        });
+        let steps = steps.collect();
+        axes.sort_unstable();
+
+        let rows: usize = members.iter().map(|member| member.rows.len()).sum();
+        let mut table = Vec::with_capacity(rows * columns.len());
+        for member in members {
+            for &(row, ..) in &member.rows {
+                table.extend(columns.iter().map(|&index| member.fixed[index].at(row as usize)));
+            }
+        }
+        let (program, constraints) = (Program::new(steps, columns.len()), first..first + rows as u32);
+        Self { program, table, constraints, bands: shape.bands, logic: shape.logic, axes }
+    }
+
+    /// The arithmetic.
+    #[must_use]
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// The cells, row after row.
+    #[must_use]
+    pub fn table(&self) -> &[Interval] {
+        &self.table
+    }
+
+    /// The cells of one of its constraints.
+    ///
+    /// # Panics
+    /// May panic if the constraint is on another tape.
+    #[must_use]
+    pub fn row(&self, constraint: u32) -> &[Interval] {
+        let columns = self.program.columns();
+        &self.table[(constraint - self.constraints.start) as usize * columns..][..columns]
+    }
+
+    /// The numbers of its constraints, one for each row.
+    #[must_use]
+    pub fn constraints(&self) -> Range<u32> {
+        self.constraints.clone()
+    }
+
+    /// The comparisons that [`logic`](Self::logic) joins.
+    #[must_use]
+    pub fn bands(&self) -> &[Band] {
+        &self.bands
+    }
+
+    /// The condition.
+    #[must_use]
+    pub fn logic(&self) -> &Logic {
+        &self.logic
+    }
+
+    /// The variables that it uses, ascending.
+    #[must_use]
+    pub fn axes(&self) -> &[usize] {
+        &self.axes
+    }
+}

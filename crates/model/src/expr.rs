@@ -1,0 +1,218 @@
+//! Real-valued expressions, as a graph whose nodes can be shared.
+
+use std::{fmt, sync::Arc};
+
+use maxncsp_interval::{BinaryOp, Interval, UnaryOp};
+
+/// A variable of a [`Model`](crate::Model), to build expressions with.
+#[derive(Clone, Copy, Debug)]
+pub struct Var(pub(crate) usize);
+
+impl Var {
+    /// Its axis in points and boxes.
+    #[must_use]
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
+
+/// A real function of the variables and, if it holds columns, of the row. Cloning shares it.
+#[derive(Clone)]
+pub struct Expr(Arc<Node>);
+
+/// The outermost operation of an [`Expr`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum ExprKind {
+    /// The variable on this axis.
+    Variable(usize),
+    /// One real number that lies in this interval. An empty interval is an undefined value.
+    Constant(Interval),
+    /// One constant for each row.
+    Column(Arc<[Interval]>),
+    /// A function of one expression.
+    Unary(UnaryOp, Expr),
+    /// A function of two.
+    Binary(BinaryOp, Expr, Expr),
+}
+
+struct Node {
+    kind: ExprKind,
+    facts: Facts,
+}
+
+/// What a model checks of an expression, gathered while it is built so that checking is free.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Facts {
+    /// One more than the last axis used.
+    pub axes: usize,
+    /// The shortest and the longest column.
+    pub lengths: Option<(usize, usize)>,
+    pub not_a_number: bool,
+}
+
+impl Facts {
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            axes: self.axes.max(other.axes),
+            lengths: self
+                .lengths
+                .into_iter()
+                .chain(other.lengths)
+                .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))),
+            not_a_number: self.not_a_number || other.not_a_number,
+        }
+    }
+
+    pub fn of_length(rows: usize) -> Self {
+        Self { lengths: Some((rows, rows)), ..Self::default() }
+    }
+}
+
+impl Expr {
+    fn new(kind: ExprKind, facts: Facts) -> Self {
+        Self(Arc::new(Node { kind, facts }))
+    }
+
+    /// The variable on an axis.
+    #[must_use]
+    pub fn variable(axis: usize) -> Self {
+        Self::new(ExprKind::Variable(axis), Facts { axes: axis.saturating_add(1), ..Facts::default() })
+    }
+
+    /// A column of floats. A constraint that uses it stands for one constraint a row.
+    #[must_use]
+    pub fn column(cells: impl IntoIterator<Item = f64>) -> Self {
+        let cells: Arc<[Interval]> = cells.into_iter().map(Interval::point).collect();
+        let not_a_number = cells.iter().any(|cell| cell.is_empty());
+        let facts = Facts { not_a_number, ..Facts::of_length(cells.len()) };
+        Self::new(ExprKind::Column(cells), facts)
+    }
+
+    /// A column of real numbers, such as decimals, each given by an interval that holds it.
+    #[must_use]
+    pub fn enclosed_column(cells: impl Into<Arc<[Interval]>>) -> Self {
+        let cells = cells.into();
+        let facts = Facts::of_length(cells.len());
+        Self::new(ExprKind::Column(cells), facts)
+    }
+
+    /// `op` of `argument`.
+    #[must_use]
+    pub fn unary(op: UnaryOp, argument: impl Into<Self>) -> Self {
+        let argument = argument.into();
+        let facts = argument.facts();
+        Self::new(ExprKind::Unary(op, argument), facts)
+    }
+
+    /// `op` of `a` and `b`. Either power becomes the one that suits the exponent: [`BinaryOp::PowConst`]
+    /// if that uses no variable, else [`BinaryOp::Pow`].
+    #[must_use]
+    pub fn binary(op: BinaryOp, a: impl Into<Self>, b: impl Into<Self>) -> Self {
+        let (a, b) = (a.into(), b.into());
+        let op = match op {
+            BinaryOp::Pow | BinaryOp::PowConst if b.has_variables() => BinaryOp::Pow,
+            BinaryOp::Pow => BinaryOp::PowConst,
+            other => other,
+        };
+        let facts = a.facts().and(b.facts());
+        Self::new(ExprKind::Binary(op, a, b), facts)
+    }
+
+    /// The outermost operation. Expressions can be very deep: [`Flat`](crate::Flat) walks them safely.
+    #[must_use]
+    pub fn kind(&self) -> &ExprKind {
+        &self.0.kind
+    }
+
+    /// Whether any variable occurs in it.
+    #[must_use]
+    pub fn has_variables(&self) -> bool {
+        self.0.facts.axes > 0
+    }
+
+    /// The length of its longest column, if it has one.
+    #[must_use]
+    pub fn rows(&self) -> Option<usize> {
+        self.0.facts.lengths.map(|(_, longest)| longest)
+    }
+
+    pub(crate) fn facts(&self) -> Facts {
+        self.0.facts
+    }
+
+    pub(crate) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+}
+
+/// Shows the outermost operations only, as the whole may be too deep or too large to print.
+impl fmt::Debug for Expr {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Outline(self, 6).fmt(f)
+    }
+}
+
+/// An expression, and how many levels of it to show.
+struct Outline<'a>(&'a Expr, usize);
+
+impl fmt::Debug for Outline<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(levels) = self.1.checked_sub(1) else { return f.write_str("..") };
+        match self.0.kind() {
+            ExprKind::Column(cells) if cells.len() > 4 => write!(f, "Column({} rows)", cells.len()),
+            ExprKind::Unary(op, a) => write!(f, "{op:?}({:?})", Outline(a, levels)),
+            ExprKind::Binary(op, a, b) => {
+                write!(f, "{op:?}({:?}, {:?})", Outline(a, levels), Outline(b, levels))
+            }
+            leaf => write!(f, "{leaf:?}"),
+        }
+    }
+}
+
+/// Unlinks the graph in a loop, because a long sum is deeper than the stack.
+impl Drop for Node {
+    fn drop(&mut self) {
+        fn unlink(node: &mut Node, orphans: &mut Vec<Node>) {
+            match std::mem::replace(&mut node.kind, ExprKind::Variable(0)) {
+                ExprKind::Unary(_, a) => orphans.extend(Arc::into_inner(a.0)),
+                ExprKind::Binary(_, a, b) => {
+                    orphans.extend([a.0, b.0].into_iter().filter_map(Arc::into_inner))
+                }
+                _ => {}
+            }
+        }
+        let mut orphans = Vec::new();
+        unlink(self, &mut orphans);
+        while let Some(mut orphan) = orphans.pop() {
+            unlink(&mut orphan, &mut orphans);
+        }
+    }
+}
+
+impl From<Var> for Expr {
+    fn from(variable: Var) -> Self {
+        Self::variable(variable.0)
+    }
+}
+
+impl From<&Expr> for Expr {
+    fn from(expr: &Expr) -> Self {
+        expr.clone()
+    }
+}
+
+/// The float's exact binary value.
+impl From<f64> for Expr {
+    fn from(value: f64) -> Self {
+        let facts = Facts { not_a_number: !value.is_finite(), ..Facts::default() };
+        Self::new(ExprKind::Constant(Interval::point(value)), facts)
+    }
+}
+
+/// One real number that lies in the interval, such as a decimal or π.
+impl From<Interval> for Expr {
+    fn from(enclosure: Interval) -> Self {
+        Self::new(ExprKind::Constant(enclosure), Facts::default())
+    }
+}
