@@ -1,0 +1,23 @@
+#![doc = include_str!("../README.md")]
+
+mod auto;
+#[cfg(feature = "distribute")]
+pub mod distribute;
+mod effort;
+mod findings;
+mod monitor;
+mod paper;
+mod settings;
+mod slabs;
+mod solution;
+mod solver;
+#[cfg(feature = "proptest")]
+mod soundness;
+
+pub use monitor::{Cancel, Phase, Progress};
+pub use paper::{Choice, ChooseConfiguration, Cls, ClsParameters, Configuration, Mid};
+pub use settings::{Algorithm, Goal, Settings, SettingsError};
+pub use solution::{Solution, SolutionParts, Stats, Status, StopReason, Witness};
+pub use solver::{Solver, solve};
+#[cfg(feature = "proptest")]
+pub use soundness::assert_inner_boxes_sound;

@@ -1,0 +1,84 @@
+//! The five guarantees, for every algorithm, on random problems, against an oracle that shares no
+//! arithmetic with the solver. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` try more problems, or others.
+
+mod check;
+mod oracle;
+mod problem;
+
+use maxncsp_search::{Algorithm, Settings, Solution, Stats, Status, solve};
+use proptest::{
+    prelude::*,
+    test_runner::{RngSeed, TestCaseResult, TestRunner, contextualize_config},
+};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use crate::{check::Judge, problem::Problem};
+
+fn without_stats(solution: &Solution) -> String {
+    let mut parts = solution.clone().into_parts();
+    parts.stats = Stats::default();
+    format!("{parts:?}")
+}
+
+/// Each algorithm's points are tried on the others too, so their pavings must agree as well.
+fn guarantees_hold(algorithms: &[Algorithm], problem: &Problem, settings: &Settings) -> TestCaseResult {
+    let model = problem.model();
+    let mut judge = Judge::new(problem, ChaCha8Rng::seed_from_u64(0));
+    let mut points: Vec<_> = (0..80).map(|_| judge.point_of_domain()).collect();
+    let mut solutions = Vec::new();
+    for &algorithm in algorithms {
+        let on = |threads| {
+            solve(&model, &settings.clone().with_algorithm(algorithm).with_threads(threads)).unwrap()
+        };
+        let (solution, again) = (on(1), on(2 + settings.seed() as usize % 2));
+        if solution.status() != Status::Stopped && again.status() != Status::Stopped {
+            prop_assert!(without_stats(&solution) == without_stats(&again), "{algorithm} does not repeat");
+        }
+        points.extend(judge.points_near(&again));
+        solutions.push((algorithm, again));
+    }
+    let scored: Vec<_> = points
+        .into_iter()
+        .filter_map(|point| judge.least_score(&point).map(|score| (point, score)))
+        .collect();
+    let best = solutions.iter().filter_map(|(_, solution)| solution.lower()).max();
+    for (algorithm, solution) in &solutions {
+        let outcome = judge
+            .bracket(solution, settings.goal())
+            .and_then(|()| judge.soundness(solution))
+            .and_then(|()| Judge::completeness(solution, &scored))
+            .and_then(|()| judge.no_overlap(solution));
+        prop_assert!(outcome.is_ok(), "{algorithm}: {}", outcome.unwrap_err());
+        prop_assert!(
+            best <= solution.upper(),
+            "{algorithm}: another algorithm's witness passes the upper bound"
+        );
+    }
+    Ok(())
+}
+
+fn run(algorithms: &[Algorithm], cases: u32) {
+    let (rng_seed, failure_persistence) = (RngSeed::Fixed(algorithms.len() as u64), None);
+    let config = ProptestConfig { cases, rng_seed, failure_persistence, ..ProptestConfig::default() };
+    let outcome = TestRunner::new(contextualize_config(config))
+        .run(&(problem::problem(), problem::settings()), |(problem, settings)| {
+            guarantees_hold(algorithms, &problem, &settings)
+        });
+    outcome.unwrap_or_else(|failure| panic!("{failure:?}"));
+}
+
+#[test]
+fn auto_keeps_the_guarantees() {
+    run(&[Algorithm::Auto], 100);
+}
+
+#[test]
+fn the_papers_algorithms_keep_the_guarantees() {
+    run(&[Algorithm::SplitEval, Algorithm::Mid, Algorithm::Cls], 150);
+}
+
+#[test]
+fn all_four_algorithms_agree() {
+    run(Algorithm::ALL, 40);
+}
