@@ -1,0 +1,128 @@
+//! The built-in functions of scalars, which both languages share.
+
+use std::ops::RangeInclusive;
+
+use maxncsp_interval::{BinaryOp, UnaryOp};
+
+use crate::graph::{Graph, Id, Node};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Function {
+    Unary(UnaryOp),
+    /// Of two arguments or more.
+    Fold(BinaryOp),
+    Atan2,
+    Pow,
+    Sqr,
+    Chi,
+    Sinc,
+    Atanhc,
+    Atanhccc,
+}
+
+use Function::{Fold, Unary};
+
+const FUNCTIONS: [(&str, Function); 32] = [
+    ("abs", Unary(UnaryOp::Abs)),
+    ("sqrt", Unary(UnaryOp::Sqrt)),
+    ("exp", Unary(UnaryOp::Exp)),
+    ("ln", Unary(UnaryOp::Ln)),
+    ("log", Unary(UnaryOp::Ln)),
+    ("log2", Unary(UnaryOp::Log2)),
+    ("log10", Unary(UnaryOp::Log10)),
+    ("sin", Unary(UnaryOp::Sin)),
+    ("cos", Unary(UnaryOp::Cos)),
+    ("tan", Unary(UnaryOp::Tan)),
+    ("asin", Unary(UnaryOp::Asin)),
+    ("acos", Unary(UnaryOp::Acos)),
+    ("atan", Unary(UnaryOp::Atan)),
+    ("sinh", Unary(UnaryOp::Sinh)),
+    ("cosh", Unary(UnaryOp::Cosh)),
+    ("tanh", Unary(UnaryOp::Tanh)),
+    ("asinh", Unary(UnaryOp::Asinh)),
+    ("acosh", Unary(UnaryOp::Acosh)),
+    ("atanh", Unary(UnaryOp::Atanh)),
+    ("floor", Unary(UnaryOp::Floor)),
+    ("ceil", Unary(UnaryOp::Ceil)),
+    ("sign", Unary(UnaryOp::Sign)),
+    ("min", Fold(BinaryOp::Min)),
+    ("max", Fold(BinaryOp::Max)),
+    ("hypot", Fold(BinaryOp::Hypot)),
+    ("atan2", Function::Atan2),
+    ("pow", Function::Pow),
+    ("sqr", Function::Sqr),
+    ("chi", Function::Chi),
+    ("sinc", Function::Sinc),
+    ("atanhc", Function::Atanhc),
+    ("atanhccc", Function::Atanhccc),
+];
+
+impl Function {
+    pub fn named(name: &str) -> Option<Self> {
+        FUNCTIONS.iter().find(|(known, _)| *known == name).map(|&(_, function)| function)
+    }
+
+    pub fn names<'a>() -> impl Iterator<Item = &'a str> {
+        FUNCTIONS.iter().map(|&(name, _)| name)
+    }
+
+    pub fn name(self) -> &'static str {
+        FUNCTIONS.iter().find(|(_, function)| *function == self).map_or("", |&(name, _)| name)
+    }
+
+    pub fn arity(self) -> RangeInclusive<usize> {
+        match self {
+            Fold(_) => 2..=usize::MAX,
+            Self::Atan2 | Self::Pow => 2..=2,
+            Self::Chi => 3..=3,
+            _ => 1..=1,
+        }
+    }
+
+    /// `arguments` must be as many as [`arity`](Self::arity) allows.
+    pub fn apply(self, graph: &mut Graph, arguments: &[Id]) -> Id {
+        let x = arguments[0];
+        match self {
+            Unary(op) => graph.unary(op, x),
+            Fold(op) => arguments[1..].iter().fold(x, |a, &b| graph.binary(op, a, b)),
+            Self::Atan2 => graph.binary(BinaryOp::Atan2, x, arguments[1]),
+            Self::Pow => graph.power(x, arguments[1]),
+            Self::Sqr => whole_power(graph, x, 2),
+            Self::Chi => graph.add(Node::Chi(x, arguments[1], arguments[2])),
+            Self::Sinc | Self::Atanhc => {
+                let top = graph.unary(if self == Self::Sinc { UnaryOp::Sin } else { UnaryOp::Atanh }, x);
+                let (quotient, one) = (graph.binary(BinaryOp::Div, top, x), graph.whole(1));
+                continued_at_zero(graph, x, quotient, one)
+            }
+            Self::Atanhccc => {
+                let (atanh, cube) = (graph.unary(UnaryOp::Atanh, x), whole_power(graph, x, 3));
+                let (top, one, three) =
+                    (graph.binary(BinaryOp::Sub, atanh, x), graph.whole(1), graph.whole(3));
+                let (quotient, third) =
+                    (graph.binary(BinaryOp::Div, top, cube), graph.binary(BinaryOp::Div, one, three));
+                continued_at_zero(graph, x, quotient, third)
+            }
+        }
+    }
+}
+
+pub fn check_arity(name: &str, arity: RangeInclusive<usize>, given: usize) -> Result<(), String> {
+    let (least, more) = (*arity.start(), if arity.end() > arity.start() { " or more" } else { "" });
+    match arity.contains(&given) {
+        true => Ok(()),
+        false => Err(format!(
+            "`{name}` takes {least} argument{}{more}, not {given}",
+            if least == 1 { "" } else { "s" }
+        )),
+    }
+}
+
+pub fn whole_power(graph: &mut Graph, x: Id, exponent: i64) -> Id {
+    let exponent = graph.whole(exponent);
+    graph.power(x, exponent)
+}
+
+fn continued_at_zero(graph: &mut Graph, x: Id, quotient: Id, limit: Id) -> Id {
+    let size = graph.unary(UnaryOp::Abs, x);
+    graph.add(Node::Chi(size, limit, quotient))
+}

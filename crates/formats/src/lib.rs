@@ -1,0 +1,20 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod functions;
+mod graph;
+mod limits;
+mod load;
+mod logic;
+mod lower;
+mod minibex;
+mod ncsp;
+mod options;
+mod rational;
+mod table;
+mod text;
+mod value;
+
+pub use error::{LoadError, Warning};
+pub use load::{Converted, Loaded, convert, load, parse};
+pub use options::LoadOptions;

@@ -1,0 +1,148 @@
+//! The ways in: a file, or text in memory.
+
+use std::path::{Path, PathBuf};
+use std::thread;
+
+use maxncsp_model::Model;
+
+use crate::error::{LoadError, Warning};
+use crate::options::LoadOptions;
+use crate::text::{Source, decode, read_file};
+use crate::{limits, minibex, ncsp};
+
+/// A model, and the warnings from reading it.
+#[derive(Clone, Debug)]
+pub struct Loaded {
+    model: Model,
+    files: Vec<PathBuf>,
+    warnings: Vec<Warning>,
+}
+
+impl Loaded {
+    /// The model.
+    #[must_use]
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The model alone.
+    #[must_use]
+    pub fn into_model(self) -> Model {
+        self.model
+    }
+
+    /// The files that were read: the model's own, if it has one, and then each table.
+    #[must_use]
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// What was skipped, ignored or assumed. Show these to the user.
+    #[must_use]
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+/// A Minibex model written as `.ncsp`, and the warnings from reading it.
+#[derive(Clone, Debug)]
+pub struct Converted {
+    text: String,
+    warnings: Vec<Warning>,
+}
+
+impl Converted {
+    /// The `.ncsp` text.
+    #[must_use]
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// What was ignored or assumed. Show these to the user.
+    #[must_use]
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+/// Reads a model and its tables. A file that ends in `.mbx` or `.bch` is Minibex, and any other `.ncsp`.
+pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
+    let path = path.as_ref();
+    let (name, mut warnings) = (path.display().to_string(), Vec::new());
+    let text = read_model(path, &name, &mut warnings)?;
+    let mut loaded = parse(&text, &name, path.parent().unwrap_or(Path::new("")), options)?;
+    loaded.warnings.splice(..0, warnings);
+    loaded.files.insert(0, path.to_owned());
+    Ok(loaded)
+}
+
+/// Reads a model from text.
+///
+/// `name` stands for the text in messages, and its extension picks the language as in [`load`].
+/// The paths of tables start from `folder`.
+pub fn parse(
+    text: &str,
+    name: &str,
+    folder: impl AsRef<Path>,
+    options: &LoadOptions,
+) -> Result<Loaded, LoadError> {
+    let (source, folder) = (Source { name, text: text.trim_start_matches('\u{feff}') }, folder.as_ref());
+    if text.len() as u64 > limits::MODEL_BYTES {
+        return Err(LoadError::new(name, None, limits::too_large("the model", limits::MODEL_BYTES)));
+    }
+    on_own_stack(name, || {
+        let mut warnings = Vec::new();
+        let (model, files) = match is_minibex(name) {
+            true => (minibex::read(source, options, &mut warnings)?.into_model(source)?, Vec::new()),
+            false => ncsp::read(source, folder, options, &mut warnings)?,
+        };
+        Ok(Loaded { model, files, warnings })
+    })
+}
+
+/// Writes a Minibex file as an `.ncsp` model with the same meaning. The options are written into it.
+pub fn convert(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Converted, LoadError> {
+    let (name, mut warnings) = (path.as_ref().display().to_string(), Vec::new());
+    let text = read_model(path.as_ref(), &name, &mut warnings)?;
+    if !is_minibex(&name) {
+        return Err(LoadError::new(&name, None, "only a Minibex model can be converted")
+            .with_help("the name of a Minibex file ends in .mbx or .bch"));
+    }
+    on_own_stack(&name, || {
+        let text = minibex::read(Source { name: &name, text: &text }, options, &mut warnings)?.into_ncsp();
+        Ok(Converted { text, warnings })
+    })
+}
+
+fn has_extension(name: &str, extensions: &[&str]) -> bool {
+    Path::new(name)
+        .extension()
+        .is_some_and(|found| extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))
+}
+
+fn is_minibex(name: &str) -> bool {
+    has_extension(name, &["mbx", "bch"])
+}
+
+fn read_model(path: &Path, name: &str, warnings: &mut Vec<Warning>) -> Result<String, LoadError> {
+    if has_extension(name, &["csv", "tsv", "xlsx", "xls"]) {
+        return Err(LoadError::new(name, None, "this is a table, not a model")
+            .with_help("write a model that reads it with `soft for row in \"FILE\": ...`"));
+    }
+    let bytes = read_file(path, limits::MODEL_BYTES)
+        .map_err(|cause| LoadError::new(name, None, format!("cannot read the model: {cause}")))?;
+    decode(bytes, name, warnings)
+}
+
+/// The parsers recurse on brackets. On a stack of their own, the limit on nesting is the same for all callers.
+fn on_own_stack<T: Send>(
+    name: &str,
+    read: impl FnOnce() -> Result<T, LoadError> + Send,
+) -> Result<T, LoadError> {
+    thread::scope(|scope| {
+        let reader = thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, read);
+        let reader = reader
+            .map_err(|error| LoadError::new(name, None, format!("cannot start the reader: {error}")))?;
+        reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

@@ -1,0 +1,87 @@
+//! The cells of one used column, and the choice of its decimal mark.
+
+use super::number::{self, DecimalMark, Reading};
+
+#[derive(Default)]
+pub struct Column {
+    /// Its place in the file's rows.
+    pub position: usize,
+    pub name: String,
+    text: String,
+    ends: Vec<u32>,
+    /// For a workbook, the cells that it stores as numbers. Empty for a text file.
+    stored_numbers: Vec<bool>,
+    /// The first row that is a number only with a decimal point, and likewise with a comma.
+    proves: [Option<usize>; 2],
+    /// The first row with a point before three digits, and likewise with a comma.
+    doubts: [Option<usize>; 2],
+}
+
+/// What a column's own cells say of its decimal mark.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Evidence {
+    /// No cell depends on it.
+    Indifferent,
+    Proved(DecimalMark),
+    /// This row has the mark before three digits, and no row settles what that means.
+    Doubtful(DecimalMark, usize),
+    /// The later row cannot have the mark of the earlier.
+    Conflicting {
+        earlier: usize,
+        later: usize,
+    },
+}
+
+impl Column {
+    pub fn new(position: usize, name: &str) -> Self {
+        Self { position, name: name.to_owned(), ..Self::default() }
+    }
+
+    pub fn push(&mut self, cell: &str, is_stored_number: bool) {
+        if is_stored_number {
+            self.stored_numbers.resize(self.ends.len(), false);
+            self.stored_numbers.push(true);
+        }
+        self.text.push_str(cell);
+        self.ends.push(self.text.len() as u32);
+    }
+
+    /// Takes note of the form of the cell pushed last.
+    pub fn observe(&mut self, scratch: &mut String) {
+        let row = self.ends.len() - 1;
+        let first = match number::classify(self.cell(row), scratch) {
+            _ if self.is_stored_number(row) => return,
+            Reading::Only(mark) => &mut self.proves[mark as usize],
+            Reading::Ambiguous(mark) => &mut self.doubts[mark as usize],
+            Reading::Either | Reading::Text => return,
+        };
+        first.get_or_insert(row);
+    }
+
+    pub fn shrink(&mut self) {
+        self.text.shrink_to_fit();
+        self.ends.shrink_to_fit();
+    }
+
+    pub fn cell(&self, row: usize) -> &str {
+        let start = row.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start as usize..self.ends[row] as usize]
+    }
+
+    pub fn is_stored_number(&self, row: usize) -> bool {
+        self.stored_numbers.get(row) == Some(&true)
+    }
+
+    pub fn evidence(&self) -> Evidence {
+        match (self.proves, self.doubts) {
+            ([Some(a), Some(b)], _) | ([None, None], [Some(a), Some(b)]) => {
+                Evidence::Conflicting { earlier: a.min(b), later: a.max(b) }
+            }
+            ([Some(_), None], _) => Evidence::Proved(DecimalMark::Point),
+            ([None, Some(_)], _) => Evidence::Proved(DecimalMark::Comma),
+            (_, [Some(row), None]) => Evidence::Doubtful(DecimalMark::Point, row),
+            (_, [None, Some(row)]) => Evidence::Doubtful(DecimalMark::Comma, row),
+            (_, [None, None]) => Evidence::Indifferent,
+        }
+    }
+}
