@@ -1,0 +1,26 @@
+#![doc = include_str!("../README.md")]
+
+mod destination;
+mod digits;
+mod fingerprint;
+mod judge;
+mod options;
+mod outcomes;
+mod plot;
+mod regions;
+mod report;
+mod result_file;
+mod spreadsheet;
+mod summary;
+mod text;
+
+pub use destination::{Destination, WriteError};
+pub use fingerprint::fingerprint;
+pub use options::RunOptions;
+pub use outcomes::Outcome;
+pub use plot::{Plot, PlotError, PlotFormat};
+pub use regions::{Region, Regions};
+pub use report::Report;
+pub use result_file::{ReadError, ResultFile};
+pub use summary::{Spelling, Summary};
+pub use text::printable;

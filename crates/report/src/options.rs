@@ -1,0 +1,64 @@
+//! What a result file records of the run that made it.
+
+use std::collections::BTreeMap;
+
+use maxncsp_search::Settings;
+
+/// Everything besides the model's files that shapes an answer: changes to the model, and the search's settings.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct RunOptions {
+    search: Settings,
+    set: BTreeMap<String, String>,
+    tolerance: Option<String>,
+    all_hard: bool,
+}
+
+impl RunOptions {
+    /// Records the settings of the search.
+    #[must_use]
+    pub fn with_search(self, search: Settings) -> Self {
+        Self { search, ..self }
+    }
+
+    /// Records that the constant `name` is replaced by `value`. The last value for a name counts.
+    #[must_use]
+    pub fn with_set(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.set.insert(name.into(), value.into());
+        self
+    }
+
+    /// Records that every `a == b` is read as `abs(a - b) <= tolerance`.
+    #[must_use]
+    pub fn with_tolerance(self, tolerance: impl Into<String>) -> Self {
+        Self { tolerance: Some(tolerance.into()), ..self }
+    }
+
+    /// Records whether every constraint is made hard.
+    #[must_use]
+    pub fn with_all_hard(self, all_hard: bool) -> Self {
+        Self { all_hard, ..self }
+    }
+
+    /// The settings of the search. A result file stores neither its limits nor its threads.
+    #[must_use]
+    pub fn search(&self) -> &Settings {
+        &self.search
+    }
+
+    /// The replaced constants and their values as typed, sorted by name.
+    pub fn set(&self) -> impl ExactSizeIterator<Item = (&str, &str)> {
+        self.set.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
+    /// The tolerance of equalities, as typed.
+    #[must_use]
+    pub fn tolerance(&self) -> Option<&str> {
+        self.tolerance.as_deref()
+    }
+
+    /// Whether every constraint is made hard.
+    #[must_use]
+    pub fn all_hard(&self) -> bool {
+        self.all_hard
+    }
+}

@@ -1,0 +1,156 @@
+//! Chooses the ranges that a picture shows.
+
+use maxncsp_interval::Interval;
+use maxncsp_search::Solution;
+
+use super::{
+    answer::{Answer, Plane},
+    cover,
+};
+
+/// Keeps every width and every padded end finite.
+const FARTHEST: f64 = 1e300;
+const MARGIN: f64 = 0.05;
+
+/// A range of one axis.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    pub low: f64,
+    pub high: f64,
+}
+
+/// A rectangle: its horizontal and vertical ranges.
+pub type Frame = [Span; 2];
+
+impl From<Interval> for Span {
+    fn from(side: Interval) -> Self {
+        Self { low: side.lo().clamp(-FARTHEST, FARTHEST), high: side.hi().clamp(-FARTHEST, FARTHEST) }
+    }
+}
+
+impl Span {
+    pub const NOTHING: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
+
+    /// A finite range that shows `low` to `high` with a margin, and has room for ticks between its floats.
+    pub fn around(low: f64, high: f64) -> Self {
+        let (low, high) = (low.clamp(-FARTHEST, FARTHEST), high.clamp(-FARTHEST, FARTHEST));
+        let size = low.abs().max(high.abs());
+        let margin = match high - low {
+            0.0 if size == 0.0 => 1.0,
+            0.0 => MARGIN * size,
+            width => (MARGIN * width).max(1e-13 * size),
+        };
+        Self { low: low - margin.max(1e-290), high: high + margin.max(1e-290) }
+    }
+
+    pub fn width(self) -> f64 {
+        self.high - self.low
+    }
+
+    /// Where `value` lies, from 0 at the low end to 1 at the high end.
+    pub fn fraction(self, value: f64) -> f64 {
+        (value - self.low) / self.width()
+    }
+
+    /// The inverse of [`fraction`](Self::fraction).
+    pub fn at(self, fraction: f64) -> f64 {
+        self.low + fraction * self.width()
+    }
+
+    pub fn hull(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    pub fn meets(self, other: Self) -> bool {
+        self.low <= other.high && other.low <= self.high
+    }
+
+    /// The same centre, at least this wide.
+    pub fn widened(self, width: f64) -> Self {
+        let extra = (width - self.width()).max(0.0) / 2.0;
+        Self { low: self.low - extra, high: self.high + extra }
+    }
+}
+
+/// For each variable, a range that shows the boxes; without boxes, the domain and the witness.
+pub fn answer_spans(solution: &Solution, domain: impl Fn(usize) -> Interval) -> Vec<Span> {
+    let boxes = || solution.inner().map(|(sides, _)| sides).chain(solution.boundary());
+    let hulls = |boxes: &mut dyn Iterator<Item = &[Interval]>| {
+        let mut hulls = vec![Span::NOTHING; solution.dimension()];
+        for sides in boxes {
+            hulls.iter_mut().zip(sides).for_each(|(hull, &side)| *hull = hull.hull(side.into()));
+        }
+        hulls
+    };
+    let inner = hulls(&mut solution.inner().map(|(sides, _)| sides));
+    let boundary = hulls(&mut solution.boundary());
+    let inner_is_bounded = inner.iter().all(|span| span.width() < FARTHEST);
+    let span = |axis: usize| {
+        let hull = inner[axis].hull(boundary[axis]);
+        let hull = if hull.low <= hull.high { hull } else { domain(axis).into() };
+        if hull.width() < FARTHEST {
+            return Span::around(hull.low, hull.high);
+        }
+        let witness = solution.witness().map(|witness| witness.point()[axis]);
+        let ends = boxes().flat_map(|sides| [sides[axis].lo(), sides[axis].hi()]);
+        near_part(
+            hull,
+            if inner_is_bounded { inner[axis] } else { Span::NOTHING },
+            ends.chain(witness).chain([hull.low, hull.high]),
+        )
+    };
+    (0..solution.dimension()).map(span).collect()
+}
+
+/// The part of an unbounded hull where something happens. Its boxes end at every scale, so the far ends go.
+fn near_part(hull: Span, kept: Span, ends: impl Iterator<Item = f64> + Clone) -> Span {
+    let ends = ends.filter(|end| end.abs() < FARTHEST);
+    let nearest =
+        ends.clone().filter(|&end| end != 0.0).min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+    let reach = 10.0 * nearest.abs().max(1.0);
+    let near =
+        ends.filter(|end| end.abs() <= reach).fold(kept, |near, end| near.hull(Span { low: end, high: end }));
+    let near = if near.low <= near.high { near } else { Span { low: 0.0, high: 0.0 } };
+    let extra = (near.width() / 2.0).max(reach / 10.0);
+    Span::around((near.low - extra).max(hull.low), (near.high + extra).min(hull.high))
+}
+
+/// Up to three titled frames for a model of one or two variables, each much closer than the one before.
+pub fn steps(answer: &Answer, plane: Plane) -> Vec<(&'static str, Frame)> {
+    let upright = |span: &dyn Fn(usize) -> Option<Span>| plane.y.map_or(Some(answer.score_span()), span);
+    let frame = |span: &dyn Fn(usize) -> Option<Span>| Some([span(plane.x)?, upright(span)?]);
+    let domain = frame(&|axis| answer.domain(axis));
+    let whole = frame(&|axis| Some(answer.spans[axis]));
+    let closest = whole.and_then(|whole| best_piece(answer, plane, whole));
+
+    // Equal domains suggest equal units, and then a circle should look round.
+    let same_units =
+        plane.y.is_some() && domain.is_some_and(|[x, y]| (x.width() / y.width() - 1.0).abs() < 1e-6);
+    let mut steps: Vec<(&str, Frame)> = Vec::new();
+    for (title, frame) in [("The domain", domain), ("The answer", whole), ("Around the best point", closest)]
+    {
+        let Some(mut frame) = frame else { continue };
+        let widths = frame.map(Span::width);
+        let wide = widths[0].max(widths[1]);
+        if same_units && wide < 8.0 * widths[0].min(widths[1]) {
+            frame = frame.map(|span| span.widened(wide));
+        }
+        let is_closer = |outer: &Frame| (0..2).any(|side| frame[side].width() < 0.55 * outer[side].width());
+        if steps.last().is_none_or(|(_, outer)| is_closer(outer)) {
+            steps.push((title, frame));
+        }
+    }
+    steps
+}
+
+/// The frame of the separate piece of the answer that holds the witness, if there are several.
+fn best_piece(answer: &Answer, plane: Plane, whole: Frame) -> Option<Frame> {
+    let point = answer.best_point(plane)?;
+    let pieces = cover::pieces(answer.shadows(plane).map(|(_, shadow)| shadow), whole);
+    let holds =
+        |piece: &&Frame| (0..2).all(|side| (piece[side].low..=piece[side].high).contains(&point[side]));
+    let piece = pieces.iter().find(holds).filter(|_| pieces.len() > 1)?;
+    let [x, y] = piece.map(|span| Span::around(span.low, span.high));
+    let frame = [x, if plane.y.is_some() { y } else { whole[1] }];
+    (0..2).all(|side| frame[side].width() <= 1.2 * whole[side].width()).then_some(frame)
+}

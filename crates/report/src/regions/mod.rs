@@ -1,0 +1,223 @@
+//! Groups touching boxes into connected regions.
+
+mod connect;
+mod tree;
+
+use maxncsp_interval::{Interval, IntervalBox, volume};
+use maxncsp_search::Solution;
+pub(crate) use tree::Tree;
+use tree::widen;
+
+/// Boxes that are joined by touch, of which one is inner or holds the witness.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Region {
+    hull: IntervalBox,
+    point: Vec<f64>,
+    subsets: Vec<usize>,
+    inner_volume: f64,
+    boundary_volume: f64,
+}
+
+impl Region {
+    /// The smallest box round its inner and boundary boxes.
+    #[must_use]
+    pub fn hull(&self) -> &[Interval] {
+        &self.hull
+    }
+
+    /// The middle of its roomiest inner box, or the witness if it has none.
+    #[must_use]
+    pub fn point(&self) -> &[f64] {
+        &self.point
+    }
+
+    /// The subsets proved in it, as ascending indices into [`Solution::subsets`].
+    #[must_use]
+    pub fn subsets(&self) -> &[usize] {
+        &self.subsets
+    }
+
+    /// The volume of its inner boxes.
+    #[must_use]
+    pub fn inner_volume(&self) -> f64 {
+        self.inner_volume
+    }
+
+    /// The volume of its boundary boxes.
+    #[must_use]
+    pub fn boundary_volume(&self) -> f64 {
+        self.boundary_volume
+    }
+}
+
+/// A solution's boxes, grouped by touch: boxes that share a point are in one group.
+///
+/// Two groups are truly apart. One group may join parts that a finer paving would separate.
+#[derive(Clone, Debug)]
+pub struct Regions {
+    confirmed: Vec<Region>,
+    unconfirmed_count: usize,
+    /// The hull of each unconfirmed group, one after another.
+    unconfirmed_sides: Vec<Interval>,
+    unconfirmed_hull: IntervalBox,
+    unconfirmed_volume: f64,
+    inner_count: usize,
+    /// The group of each inner box, then of each boundary box. Unconfirmed ones are numbered last.
+    owners: Vec<usize>,
+}
+
+impl Regions {
+    /// Groups the boxes of `solution`, in about n log n time.
+    #[must_use]
+    pub fn new(solution: &Solution) -> Self {
+        let boxes: Vec<_> = solution.inner().map(|(sides, _)| sides).chain(solution.boundary()).collect();
+        let inner_count = solution.inner().len();
+        let nothing = IntervalBox::from(vec![Interval::EMPTY; solution.dimension()]);
+        let witness = solution.witness().and_then(|witness| {
+            let holds =
+                |sides: &&[Interval]| sides.iter().zip(witness.point()).all(|(side, &x)| side.contains(x));
+            Some((witness, boxes.iter().position(holds)?))
+        });
+        let mut owners = connect::first_of_group(boxes.len(), |index| boxes[index]);
+        let witness_group = witness.map(|(_, index)| owners[index]);
+
+        // Inner boxes come first, so a group that has one begins with one.
+        let is_confirmed = |first: usize| first < inner_count || Some(first) == witness_group;
+        let confirmed_count =
+            (0..boxes.len()).filter(|&index| owners[index] == index && is_confirmed(index)).count();
+        let (mut next_confirmed, mut next_unconfirmed) = (0, confirmed_count);
+        for index in 0..boxes.len() {
+            owners[index] = match owners[index] {
+                first if first < index => owners[first],
+                _ => {
+                    let next = if is_confirmed(index) { &mut next_confirmed } else { &mut next_unconfirmed };
+                    std::mem::replace(next, *next + 1)
+                }
+            };
+        }
+
+        let (hull, point, subsets) = (nothing.clone(), Vec::new(), Vec::new());
+        let blank = Region { hull, point, subsets, inner_volume: 0.0, boundary_volume: 0.0 };
+        let unconfirmed_count = next_unconfirmed - confirmed_count;
+        let mut regions = Self {
+            confirmed: vec![blank; confirmed_count],
+            unconfirmed_count,
+            unconfirmed_sides: nothing.repeat(unconfirmed_count),
+            unconfirmed_hull: nothing,
+            unconfirmed_volume: 0.0,
+            inner_count,
+            owners,
+        };
+        regions.measure(&boxes);
+        let witness_region = witness.map(|(witness, index)| {
+            let region = &mut regions.confirmed[regions.owners[index]];
+            region.point = witness.point().to_vec();
+            region.subsets.push(witness.subset());
+            regions.owners[index]
+        });
+        regions.describe_interiors(solution);
+        regions.sort(witness_region);
+        regions
+    }
+
+    fn measure(&mut self, boxes: &[&[Interval]]) {
+        let confirmed_count = self.confirmed.len();
+        for (index, (sides, &owner)) in boxes.iter().zip(&self.owners).enumerate() {
+            let (hull, total) = match self.confirmed.get_mut(owner) {
+                Some(region) if index < self.inner_count => (&mut region.hull, &mut region.inner_volume),
+                Some(region) => (&mut region.hull, &mut region.boundary_volume),
+                None => {
+                    widen(&mut self.unconfirmed_sides[(owner - confirmed_count) * sides.len()..], sides);
+                    (&mut self.unconfirmed_hull, &mut self.unconfirmed_volume)
+                }
+            };
+            widen(hull, sides);
+            *total += volume(sides);
+        }
+    }
+
+    fn describe_interiors(&mut self, solution: &Solution) {
+        let mut best_room = vec![None; self.confirmed.len()];
+        for ((sides, subset), &owner) in solution.inner().zip(&self.owners) {
+            let region = &mut self.confirmed[owner];
+            if region.subsets.last() != Some(&subset) {
+                region.subsets.push(subset);
+            }
+            let room = Some(room(sides, &region.hull));
+            if room > best_room[owner] {
+                best_room[owner] = room;
+                region.point = sides.iter().map(|side| side.mid()).collect();
+            }
+        }
+        for region in &mut self.confirmed {
+            region.subsets.sort_unstable();
+            region.subsets.dedup();
+        }
+    }
+
+    fn sort(&mut self, first: Option<usize>) {
+        let mut numbered: Vec<_> = self.confirmed.drain(..).enumerate().collect();
+        numbered.sort_by(|(a, region_a), (b, region_b)| {
+            let by_volume = region_b.inner_volume.total_cmp(&region_a.inner_volume);
+            (Some(*a) != first).cmp(&(Some(*b) != first)).then(by_volume)
+        });
+        let mut ranks = vec![0; numbered.len()];
+        for (old, region) in numbered {
+            ranks[old] = self.confirmed.len();
+            self.confirmed.push(region);
+        }
+        self.owners.iter_mut().for_each(|owner| *owner = ranks.get(*owner).copied().unwrap_or(*owner));
+    }
+
+    /// The groups that hold an inner box or the witness: the witness's first, then by falling inner volume.
+    #[must_use]
+    pub fn confirmed(&self) -> &[Region] {
+        &self.confirmed
+    }
+
+    /// The hull of each group of boundary boxes alone. Such a group may hold no point of the level at all.
+    pub fn unconfirmed(&self) -> impl ExactSizeIterator<Item = &[Interval]> {
+        let dimension = self.unconfirmed_hull.len();
+        (0..self.unconfirmed_count)
+            .map(move |group| &self.unconfirmed_sides[group * dimension..][..dimension])
+    }
+
+    /// The smallest box round the unconfirmed groups, if there are any.
+    #[must_use]
+    pub fn unconfirmed_hull(&self) -> Option<&[Interval]> {
+        (self.unconfirmed_count > 0).then_some(&self.unconfirmed_hull)
+    }
+
+    /// The volume of the unconfirmed groups.
+    #[must_use]
+    pub fn unconfirmed_volume(&self) -> f64 {
+        self.unconfirmed_volume
+    }
+
+    /// The smallest box round every box, if there is one. It holds every point that reaches the level.
+    #[must_use]
+    pub fn hull(&self) -> Option<IntervalBox> {
+        let mut hull = self.unconfirmed_hull.clone();
+        self.confirmed.iter().for_each(|region| widen(&mut hull, &region.hull));
+        (!self.owners.is_empty()).then_some(hull)
+    }
+
+    /// For each inner box in order, the index of its region in [`confirmed`](Self::confirmed).
+    pub fn of_inner(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.owners[..self.inner_count].iter().copied()
+    }
+
+    /// The same for each boundary box; `None` if its group is unconfirmed.
+    pub fn of_boundary(&self) -> impl ExactSizeIterator<Item = Option<usize>> {
+        self.owners[self.inner_count..].iter().map(|&owner| (owner < self.confirmed.len()).then_some(owner))
+    }
+}
+
+/// Orders inner boxes: by the axes on which they have any width, then by their share of the hull on the
+/// axis where that is least, then by their shares on all.
+fn room(sides: &[Interval], hull: &[Interval]) -> (usize, f64, f64) {
+    let extent = |side: Interval| (side.hi() - side.lo()).min(f64::MAX);
+    let wide = sides.iter().zip(hull).filter(|(side, _)| !side.is_point());
+    let shares = wide.map(|(&side, &hull)| extent(side) / extent(hull));
+    shares.fold((0, 1.0, 0.0), |(axes, least, sum), share| (axes + 1, share.min(least), sum + share))
+}

@@ -1,0 +1,19 @@
+//! The result file: JSON that holds a whole answer.
+
+mod json;
+mod read;
+mod stored;
+mod write;
+
+use maxncsp_search::StopReason;
+pub use read::{ReadError, ResultFile};
+
+const FORMAT: &str = "maxncsp-result";
+/// Adding a field keeps the version; changing the meaning of one does not.
+const VERSION: u64 = 1;
+
+const STOP_REASONS: [(StopReason, &str); 3] = [
+    (StopReason::TimeLimit, "time-limit"),
+    (StopReason::MemoryLimit, "memory-limit"),
+    (StopReason::Cancelled, "cancelled"),
+];

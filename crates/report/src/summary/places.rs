@@ -1,0 +1,114 @@
+//! Where the answer lies: the best point, the ranges and the regions.
+
+use maxncsp_interval::Interval;
+use maxncsp_model::Score;
+use maxncsp_search::Status;
+
+use super::{
+    Summary,
+    layout::{counted, name, paragraph, rest, series, table},
+    point::short_witness,
+};
+use crate::{
+    Region,
+    digits::{grouped, outward},
+};
+
+const MOST_VARIABLES: usize = 50;
+const MOST_AXES_ON_A_LINE: usize = 4;
+
+impl Summary<'_> {
+    pub(super) fn variables(&self) -> String {
+        let (solution, variables) = (self.report.solution(), self.report.model().variables());
+        let (point, hull) = (short_witness(self.report), self.report.regions().hull());
+        if variables.is_empty() || (point.is_none() && hull.is_none()) {
+            return String::new();
+        }
+        let is_optimum = solution.lower() == solution.upper();
+        let (point_title, range_title) = match solution.level() {
+            _ if self.report.model().soft_count() == 0 => ("a solution", "every solution is in".to_owned()),
+            _ if is_optimum && self.paves_the_best() => ("best point", "every best point is in".to_owned()),
+            level => (
+                if is_optimum { "best point" } else { "best point found" },
+                format!("every point that scores {} or more is in", level.unwrap_or_default()),
+            ),
+        };
+        let mut rows = vec![vec!["variable".to_owned()]];
+        rows[0].extend(
+            point.iter().map(|_| point_title.to_owned()).chain(hull.iter().map(|_| range_title.clone())),
+        );
+        let shown = MOST_VARIABLES.max(self.list_length);
+        for (axis, variable) in variables.iter().enumerate().take(shown) {
+            let cells = point
+                .iter()
+                .map(|point| point[axis].clone())
+                .chain(hull.iter().map(|hull| outward(hull[axis])));
+            rows.push([name(variable.name())].into_iter().chain(cells).collect());
+        }
+        table(&rows) + &rest(variables.len(), shown)
+    }
+
+    pub(super) fn regions(&self) -> String {
+        let (solution, regions) = (self.report.solution(), self.report.regions());
+        let hulls = regions.confirmed().iter().map(Region::hull);
+        let unconfirmed = regions.unconfirmed().len();
+        let groups = counted(unconfirmed, "group", "groups");
+        let mut text = match (solution.level(), hulls.len(), unconfirmed) {
+            _ if solution.status() == Status::Infeasible => return String::new(),
+            (None, ..) => return String::new(),
+            (Some(level), 0, 0) => return format!("No point scores {level} or more.\n"),
+            (_, 0, _) => {
+                let table = self.hull_table(regions.unconfirmed());
+                return format!(
+                    "No region is confirmed. What is left is {groups} of boundary boxes:\n{table}"
+                );
+            }
+            (_, 1, 0) => "One connected region.\n".to_owned(),
+            (_, 1, _) => format!("One confirmed region:\n{}", self.hull_table(hulls)),
+            (_, count, _) => {
+                format!("{} separate regions:\n{}", grouped(count as u64), self.hull_table(hulls))
+            }
+        };
+        if unconfirmed > 0 {
+            text += &format!("Unconfirmed, and perhaps empty: {groups} of boundary boxes alone.\n");
+        }
+        text + &self.edge_warning()
+    }
+
+    fn hull_table<'h>(&self, hulls: impl ExactSizeIterator<Item = &'h [Interval]>) -> String {
+        let (variables, count) = (self.report.model().variables(), hulls.len());
+        let mut rows = Vec::new();
+        for (index, hull) in hulls.enumerate().take(self.list_length) {
+            let sides = variables.iter().zip(hull).take(MOST_VARIABLES.max(self.list_length));
+            let ranges: Vec<_> = sides
+                .map(|(variable, &side)| format!("{} in {}", name(variable.name()), outward(side)))
+                .collect();
+            for (line, ranges) in ranges.chunks(MOST_AXES_ON_A_LINE).enumerate() {
+                let number = if line == 0 { (index + 1).to_string() } else { String::new() };
+                rows.push([&[number], ranges].concat());
+            }
+        }
+        table(&rows) + &rest(count, self.list_length)
+    }
+
+    fn edge_warning(&self) -> String {
+        // Both what a stopped search has not reached and the points that score nothing lie at the edge anyway.
+        let solution = self.report.solution();
+        let asks_nothing = solution.level() == Some(Score::ZERO) && self.report.model().hard_count() == 0;
+        if solution.status() == Status::Stopped || asks_nothing {
+            return String::new();
+        }
+        let (variables, confirmed) = (self.report.model().variables(), self.report.regions().confirmed());
+        let mut at_edge = vec![false; variables.len()];
+        confirmed.iter().flat_map(|region| self.report.edges(region)).for_each(|axis| at_edge[axis] = true);
+        let names = variables.iter().zip(&at_edge).filter(|(_, at_edge)| **at_edge);
+        match names.clone().count() {
+            0 => String::new(),
+            count => paragraph(&format!(
+                "Warning: {} region touches the edge of the domain in {}. There may be more beyond it.",
+                if confirmed.len() == 1 { "the" } else { "a" },
+                series(names.map(|(variable, _)| name(variable.name())), count, self.list_length),
+            )),
+        }
+    }
+}

@@ -1,0 +1,96 @@
+use maxncsp_interval::Relation;
+use maxncsp_model::{Condition, Constraint, Model};
+use maxncsp_report::{Report, Spelling};
+use maxncsp_search::{Goal, Solution, Witness};
+
+use crate::{Result, paving, readings, solved};
+
+/// The summary on one line, with single spaces.
+fn told(model: &Model, solution: &Solution) -> String {
+    Report::new(model, solution).summary().to_string().split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[track_caller]
+fn assert_tells(model: &Model, goal: Goal, present: &[&str], absent: &[&str]) {
+    let text = told(model, &solved(model, goal));
+    present.iter().for_each(|part| assert!(text.contains(part), "no `{part}` in: {text}"));
+    absent.iter().for_each(|part| assert!(!text.contains(part), "`{part}` in: {text}"));
+}
+
+#[test]
+fn a_fit_names_its_outliers_and_how_to_widen_it() {
+    let model = readings(&[2.0, 2.5, 2.25, 8.0]);
+    let present =
+        ["Optimum 3, proved: 3 of the 4", "One connected region", "reading[4] misses by", "--at-least 2"];
+    assert_tells(&model, Goal::Best, &present, &["Warning", "reading[1]", "--tolerance"]);
+    assert_tells(&model, Goal::AtLeast(1.into()), &["scores 1 or more", "2 separate regions"], &["--slack"]);
+    assert_tells(&model, Goal::AtLeast(4.into()), &["No point scores 4 or more"], &["region"]);
+    assert_tells(&model, Goal::OptimumOnly, &["Given up at the best point (1)"], &["region", "boxes"]);
+
+    let solution = solved(&model, Goal::Best);
+    let text = Report::new(&model, &solution).summary().with_spelling(Spelling::Keywords).to_string();
+    assert!(text.contains("at_least=2") && !text.contains("--"));
+}
+
+#[test]
+fn a_long_list_shows_the_worst_misses() {
+    let far = (0..25).map(|index| 100.0 + f64::from(index));
+    let model = readings(&far.chain([5.0]).collect::<Vec<_>>());
+    assert_tells(&model, Goal::Best, &["(25):", "point reading[25]", "[16]", "... and 15 more"], &["[15]"]);
+}
+
+#[test]
+fn the_edge_of_the_domain_is_a_warning_unless_the_variable_is_fixed() -> Result {
+    let mut model = readings(&[9.5]);
+    model.var("fixed", 2.0, 2.0)?;
+    assert_tells(&model, Goal::Best, &["touches the edge of the domain in x.", "% of the volume"], &[]);
+    Ok(())
+}
+
+#[test]
+fn a_gap_names_what_is_to_blame_and_where_solutions_may_lie() -> Result {
+    let mut model = Model::new();
+    let x = model.var("x", -2.0, 2.0)?;
+    model.add(Constraint::hard(Condition::compare(x.sqr(), Relation::Eq, 2.0)).named("root\u{1b}[0m"))?;
+    let present =
+        ["Gap", r"could not decide root\u{1b}[0m", "--tolerance T", "2 groups", "x in [-1.41", "x in [1.41"];
+    assert_tells(&model, Goal::Best, &present, &["\u{1b}"]);
+    assert_tells(&model, Goal::OptimumOnly, &["Gap"], &["Finite bounds"]);
+    let mut open = model.clone();
+    open.var("y", 0.0, f64::INFINITY)?;
+    assert_tells(&open, Goal::OptimumOnly, &["Finite bounds on y may close the gap"], &[]);
+    model.hard(x.ge(1.5))?;
+    assert_tells(&model, Goal::Best, &["Infeasible", "explain"], &["variable"]);
+    Ok(())
+}
+
+#[test]
+fn the_best_point_is_rounded_only_while_it_stays_as_good() -> Result {
+    for (high, shown) in [(2.0, "x 1.23457 "), (1.234567895, "x 1.234567891 ")] {
+        let mut model = Model::new();
+        let x = model.var("x", 0.0, 10.0)?;
+        model.soft(x.le(high))?;
+        let mut parts = paving(1, &[], &[]);
+        (parts.subsets, parts.witness) = (vec![vec![0]], Some(Witness::new(vec![1.234567891234], 0)));
+        (parts.lower, parts.upper) = (Some(1.into()), Some(1.into()));
+        let text = told(&model, &Solution::from_parts(parts).unwrap());
+        assert!(text.contains(shown), "{text}");
+    }
+    Ok(())
+}
+
+#[test]
+fn weights_are_told_and_rows_without_one_are_not_counted() -> Result {
+    let mut model = Model::new();
+    let x = model.var("x", 0.0, 10.0)?;
+    for (condition, weight) in [(x.le(4.0), 3), (x.ge(6.0), 2), (x.le(5.0), 0)] {
+        model.add(Constraint::soft(condition).with_weight(weight))?;
+    }
+    assert_tells(
+        &model,
+        Goal::Best,
+        &["1 of the 2 soft constraints with a weight, worth 3 out of 5"],
+        &["soft3"],
+    );
+    Ok(())
+}
