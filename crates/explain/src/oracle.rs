@@ -1,0 +1,135 @@
+//! Puts questions to the search, within the time and the effort that each part of the work may take.
+
+use std::time::{Duration, Instant};
+
+use maxncsp_model::{Condition, Model};
+use maxncsp_search::{Cancel, Goal, Settings, Solution, Solver, Status, StopReason};
+
+use crate::{ConstraintId, rows::Rows};
+
+/// Work is counted in steps of about a nanosecond. One question may take this much, and a multiple of
+/// what the optimum took; a part of the explanation may take as much as many such questions.
+const QUESTION_WORK: u64 = 100_000_000;
+const QUESTION_MULTIPLE: u64 = 2;
+const PART_WORK: u64 = 3_000_000_000;
+const PART_MULTIPLE: u64 = 6;
+/// What it costs to set a search up: in all, for each statement and for each row.
+const SETUP_WORK: [u64; 3] = [20_000, 5_000, 200];
+/// Enough boxes to show most of the best sets, and to confine the search for the others.
+const BOX_BUDGET: usize = 2_000;
+
+pub(crate) enum Answer {
+    /// They all hold at this point.
+    Feasible(Vec<f64>),
+    Infeasible,
+    Unknown,
+}
+
+pub(crate) struct Oracle<'a> {
+    pub rows: &'a Rows<'a>,
+    settings: Settings,
+    cancel: Cancel,
+    effort: f64,
+    /// When all the work must end, and when the present part must.
+    end: Option<Instant>,
+    part_end: Option<Instant>,
+    optimum_work: u64,
+    work_left: u64,
+    pub stop_reason: Option<StopReason>,
+}
+
+impl<'a> Oracle<'a> {
+    pub fn new(rows: &'a Rows<'a>, given: &Settings, start: Instant, cancel: Cancel, effort: f64) -> Self {
+        let mut settings = Settings::default()
+            .with_box_budget(BOX_BUDGET)
+            .with_memory_limit(given.memory_limit())
+            .with_seed(given.seed());
+        if let Some(threads) = given.threads() {
+            settings = settings.with_threads(threads);
+        }
+        let end = given.time_limit().and_then(|limit| start.checked_add(limit));
+        Self {
+            rows,
+            settings,
+            cancel,
+            effort,
+            end,
+            part_end: end,
+            optimum_work: 0,
+            work_left: 0,
+            stop_reason: None,
+        }
+    }
+
+    /// Starts a part of the work, which may take this share of the time that is left.
+    pub fn begin_part(&mut self, share: f64) {
+        let now = Instant::now();
+        self.part_end = self.end.map(|end| now + end.saturating_duration_since(now).mul_f64(share));
+        self.work_left = self.allowance(PART_WORK, PART_MULTIPLE);
+    }
+
+    fn allowance(&self, base: u64, multiple: u64) -> u64 {
+        ((base as f64 + multiple as f64 * self.optimum_work as f64) * self.effort) as u64
+    }
+
+    /// Whether the present part must end.
+    pub fn is_spent(&mut self) -> bool {
+        if self.cancel.is_cancelled() {
+            self.stop_reason = Some(StopReason::Cancelled);
+        } else if self.time_left().is_some_and(|left| left.is_zero()) {
+            self.stop_reason.get_or_insert(StopReason::TimeLimit);
+        } else {
+            return self.work_left == 0;
+        }
+        true
+    }
+
+    fn time_left(&self) -> Option<Duration> {
+        self.part_end.map(|end| end.saturating_duration_since(Instant::now()))
+    }
+
+    fn run(&mut self, model: &Model, goal: Goal, work: u64) -> (Solution, u64) {
+        let mut settings = self.settings.clone().with_goal(goal);
+        if let Some(left) = self.time_left() {
+            settings = settings.with_time_limit(left);
+        }
+        let solver = Solver::new(model, &settings).with_cancel(self.cancel.clone());
+        let (solution, work) = solver.solve_within(work).expect("the settings were checked");
+        self.stop_reason = self.stop_reason.or(solution.stop_reason());
+        (solution, work)
+    }
+
+    /// Solves the whole model, with no limit but time, and paves its best points roughly.
+    pub fn optimum(&mut self) -> Solution {
+        let (solution, work) = self.run(self.rows.model(), Goal::Best, u64::MAX);
+        self.optimum_work = work;
+        solution
+    }
+
+    /// Brackets the optimum of a smaller model.
+    pub fn bracket(&mut self, model: &Model) -> Solution {
+        let allowed = self.allowance(QUESTION_WORK, QUESTION_MULTIPLE).max(1);
+        let (solution, work) = self.run(model, Goal::OptimumOnly, allowed);
+        let counts = [1, model.constraints().len(), model.soft_count() + model.hard_count()];
+        let setup: u64 = SETUP_WORK.iter().zip(counts).map(|(each, count)| each * count as u64).sum();
+        self.work_left = self.work_left.saturating_sub(work + setup);
+        solution
+    }
+
+    /// Whether the constraints, and `further` if it is given, can all hold.
+    pub fn ask(&mut self, constraints: &[ConstraintId], further: Option<Condition>) -> Answer {
+        if self.is_spent() {
+            return Answer::Unknown;
+        }
+        let mut model = self.rows.submodel(&self.rows.model().domain(), constraints, &[]);
+        if further.is_some_and(|condition| model.hard(condition).is_err()) {
+            return Answer::Unknown;
+        }
+        let solution = self.bracket(&model);
+        match solution.witness() {
+            Some(witness) => Answer::Feasible(witness.point().to_vec()),
+            None if solution.status() == Status::Infeasible => Answer::Infeasible,
+            None => Answer::Unknown,
+        }
+    }
+}

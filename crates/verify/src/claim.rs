@@ -1,0 +1,85 @@
+//! What a result asserts, as plain data.
+
+use maxncsp_interval::Interval;
+use maxncsp_model::{Model, Score};
+
+/// An answer to be checked. Start from [`Claim::default`], which says that the model is infeasible.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Claim {
+    /// The weight of the witness's subset.
+    pub lower: Option<Score>,
+    /// No point that satisfies the hard constraints scores more. `None` says that there is no such point.
+    pub upper: Option<Score>,
+    /// Whether the bounds are said to be equal.
+    pub optimal: bool,
+    /// The boxes hold every point that satisfies the hard constraints and scores this much.
+    pub level: Option<Score>,
+    /// Sets of soft constraints, each in ascending order, numbered as in the model.
+    pub subsets: Vec<Vec<usize>>,
+    /// A point that satisfies the hard constraints, and the index of a subset that it satisfies.
+    pub witness: Option<(Vec<f64>, usize)>,
+    /// The sides of the inner boxes, box after box.
+    pub inner_sides: Vec<Interval>,
+    /// For each inner box, the index of a subset that all its points satisfy.
+    pub inner_subsets: Vec<usize>,
+    /// The sides of the boundary boxes, box after box.
+    pub boundary_sides: Vec<Interval>,
+}
+
+/// A [`Claim`] that does not fit its model.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ClaimError {
+    /// The witness or a list of sides has the wrong length for this many variables.
+    #[error("the points and boxes do not have one entry for each of the model's {0} variables")]
+    Dimension(usize),
+    /// A box has an empty side.
+    #[error("a box has an empty side")]
+    EmptyBox,
+    /// The witness or a box names this subset, which is not in the list.
+    #[error("there is no subset {0}")]
+    UnknownSubset(usize),
+    /// This subset repeats a constraint, is out of order, or names one that the model lacks.
+    #[error("subset {0} is not an ascending list of the model's soft constraints")]
+    BadSubset(usize),
+}
+
+impl Claim {
+    pub(crate) fn check(&self, model: &Model) -> Result<(), ClaimError> {
+        let dimension = model.variables().len();
+        if Some(self.inner_sides.len()) != self.inner_subsets.len().checked_mul(dimension)
+            || !self.boundary_sides.len().is_multiple_of(dimension)
+            || self.witness.iter().any(|(point, _)| point.len() != dimension)
+        {
+            return Err(ClaimError::Dimension(dimension));
+        }
+        if self.inner_sides.iter().chain(&self.boundary_sides).any(|side| side.is_empty()) {
+            return Err(ClaimError::EmptyBox);
+        }
+        let mut used = self.inner_subsets.iter().chain(self.witness.iter().map(|(_, subset)| subset));
+        if let Some(&unknown) = used.find(|&&subset| subset >= self.subsets.len()) {
+            return Err(ClaimError::UnknownSubset(unknown));
+        }
+        let is_bad = |subset: &Vec<usize>| {
+            !subset.is_sorted_by(|a, b| a < b)
+                || subset.last().is_some_and(|&last| last >= model.soft_count())
+        };
+        self.subsets.iter().position(is_bad).map_or(Ok(()), |index| Err(ClaimError::BadSubset(index)))
+    }
+
+    /// The inner boxes, then the boundary ones.
+    pub(crate) fn boxes(&self, dimension: usize) -> Vec<&[Interval]> {
+        let inner =
+            (0..self.inner_subsets.len()).map(|index| &self.inner_sides[index * dimension..][..dimension]);
+        inner.chain(self.boundary_sides.chunks(dimension.max(1))).collect()
+    }
+
+    /// Where one of [`boxes`](Self::boxes) is in a result file.
+    pub(crate) fn box_name(&self, index: usize) -> String {
+        match index.checked_sub(self.inner_subsets.len()) {
+            None => format!("inner[{index}]"),
+            Some(index) => format!("boundary[{index}]"),
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! What a check found.
+
+use std::fmt;
+
+/// One thing that a result promises.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Guarantee {
+    /// The witness reaches the lower bound, and the bounds agree with each other.
+    LowerBound,
+    /// No point scores more than the upper bound.
+    UpperBound,
+    /// Every point of an inner box reaches the level.
+    Soundness,
+    /// Every point that reaches the level is in a box.
+    Completeness,
+    /// Boxes share faces at most.
+    NoOverlap,
+}
+
+const GUARANTEES: [Guarantee; 5] = [
+    Guarantee::LowerBound,
+    Guarantee::UpperBound,
+    Guarantee::Soundness,
+    Guarantee::Completeness,
+    Guarantee::NoOverlap,
+];
+
+impl fmt::Display for Guarantee {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::LowerBound => "lower bound",
+            Self::UpperBound => "upper bound",
+            Self::Soundness => "soundness",
+            Self::Completeness => "completeness",
+            Self::NoOverlap => "no overlap",
+        })
+    }
+}
+
+/// What became of one guarantee. A reason can quote the model's names and labels, unescaped.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Finding {
+    /// It holds, in exact real arithmetic.
+    Proved,
+    /// The result promises nothing of this kind, such as a paving.
+    NotClaimed,
+    /// The search for a counter-example found none, but could not clear everything.
+    #[non_exhaustive]
+    Undecided {
+        /// How many boxes it could not clear.
+        boxes: usize,
+        /// Their total volume, leaving out the variables that the model fixes.
+        volume: f64,
+    },
+    /// The witness or some inner boxes could be neither proved nor refuted. This rejects the result.
+    #[non_exhaustive]
+    Unproved {
+        /// The first thing that could not be proved.
+        reason: String,
+        /// How many inner boxes are left unproved.
+        boxes: usize,
+        /// Their total volume, leaving out the variables that the model fixes.
+        volume: f64,
+    },
+    /// It is false.
+    #[non_exhaustive]
+    Refuted {
+        /// What is wrong.
+        reason: String,
+        /// A point that shows it, unless the result contradicts itself.
+        point: Option<Vec<f64>>,
+    },
+}
+
+impl Finding {
+    /// Whether this alone rejects the result.
+    #[must_use]
+    pub fn rejects(&self) -> bool {
+        matches!(self, Self::Unproved { .. } | Self::Refuted { .. })
+    }
+
+    pub(crate) fn contradiction(reason: impl Into<String>) -> Self {
+        Self::Refuted { reason: reason.into(), point: None }
+    }
+
+    pub(crate) fn refuted_at(point: Vec<f64>, reason: impl Into<String>) -> Self {
+        Self::Refuted { reason: reason.into(), point: Some(point) }
+    }
+}
+
+/// A finding for each guarantee.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Verification([Finding; GUARANTEES.len()]);
+
+impl Verification {
+    pub(crate) fn new(findings: [Finding; GUARANTEES.len()]) -> Self {
+        Self(findings)
+    }
+
+    /// What became of one guarantee.
+    #[must_use]
+    pub fn finding(&self, guarantee: Guarantee) -> &Finding {
+        &self.0[guarantee as usize]
+    }
+
+    /// Each guarantee with its finding.
+    pub fn findings(&self) -> impl Iterator<Item = (Guarantee, &Finding)> {
+        GUARANTEES.into_iter().zip(&self.0)
+    }
+
+    /// Whether the witness and the inner boxes are proved, and nothing is refuted.
+    #[must_use]
+    pub fn is_accepted(&self) -> bool {
+        !self.0.iter().any(Finding::rejects)
+    }
+
+    /// Whether it is accepted with nothing left undecided.
+    #[must_use]
+    pub fn is_proved(&self) -> bool {
+        self.0.iter().all(|finding| matches!(finding, Finding::Proved | Finding::NotClaimed))
+    }
+}

@@ -1,0 +1,80 @@
+//! A balanced tree of hulls over a list of boxes.
+
+use maxncsp_interval::{Interval, IntervalBox};
+
+const LEAF: usize = 8;
+
+pub(crate) struct Tree<'a> {
+    pub boxes: &'a [&'a [Interval]],
+    pub root: Branch,
+}
+
+pub(crate) struct Branch {
+    pub hull: IntervalBox,
+    pub content: Content,
+}
+
+pub(crate) enum Content {
+    Boxes(Vec<usize>),
+    Halves(Box<[Branch; 2]>),
+}
+
+impl<'a> Tree<'a> {
+    /// A tree over the `chosen` ones of `boxes`.
+    pub fn new(boxes: &'a [&'a [Interval]], mut chosen: Vec<usize>) -> Self {
+        Self { boxes, root: Branch::new(boxes, &mut chosen) }
+    }
+
+    /// The boxes that pass a test, which must also pass for any box that holds one of them.
+    pub fn select(&self, test: impl Fn(&[Interval]) -> bool) -> Vec<usize> {
+        let (mut found, mut pending) = (Vec::new(), vec![&self.root]);
+        while let Some(branch) = pending.pop() {
+            match &branch.content {
+                Content::Boxes(members) => {
+                    found.extend(members.iter().filter(|&&index| test(self.boxes[index])))
+                }
+                Content::Halves(halves) => pending.extend(halves.iter().filter(|half| test(&half.hull))),
+            }
+        }
+        found
+    }
+}
+
+impl Branch {
+    fn new(boxes: &[&[Interval]], members: &mut [usize]) -> Self {
+        let dimension = members.first().map_or(0, |&first| boxes[first].len());
+        if members.len() <= LEAF || dimension == 0 {
+            return Self { hull: hull_of(boxes, members), content: Content::Boxes(members.to_vec()) };
+        }
+        let breadths = (0..dimension).map(|axis| (axis, breadth(boxes, members, axis)));
+        let axis = breadths.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(axis, _)| axis);
+        let middle = members.len() / 2;
+        members.select_nth_unstable_by(middle, |&a, &b| boxes[a][axis].lo().total_cmp(&boxes[b][axis].lo()));
+        let (lower, upper) = members.split_at_mut(middle);
+        let (lower, upper) = rayon::join(|| Self::new(boxes, lower), || Self::new(boxes, upper));
+        Self { hull: lower.hull.hull(&upper.hull), content: Content::Halves(Box::new([lower, upper])) }
+    }
+}
+
+/// How many of a sample's pairs lie apart on an axis. Counting, unlike measuring, needs no units.
+fn breadth(boxes: &[&[Interval]], members: &[usize], axis: usize) -> f64 {
+    let (first, second) = members.split_at(members.len() / 2);
+    let pairs = first.iter().zip(second.iter().rev()).step_by(first.len().div_ceil(64));
+    let apart = pairs.map(|(&a, &b)| (boxes[a][axis], boxes[b][axis])).map(|(a, b)| {
+        let gap = (a.lo() - b.hi()).max(b.lo() - a.hi());
+        // Far pairs count for a little more than touching ones, which breaks ties.
+        if gap > 0.0 { 1.0 + (gap / a.hull(b).width()).min(1.0) } else { f64::from(gap == 0.0 && a != b) }
+    });
+    apart.sum()
+}
+
+/// The hull of the `members` of `boxes`. It has no sides if there are none.
+pub(crate) fn hull_of(boxes: &[&[Interval]], members: &[usize]) -> IntervalBox {
+    let mut hull = members.first().map(|&first| IntervalBox::from(boxes[first])).unwrap_or_default();
+    for &member in members {
+        for (side, &other) in hull.iter_mut().zip(boxes[member]) {
+            *side = side.hull(other);
+        }
+    }
+    hull
+}
