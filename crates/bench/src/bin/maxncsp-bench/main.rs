@@ -1,0 +1,55 @@
+//! The harness. Each subcommand is one file, with `Args` and its `run`.
+
+mod bisection;
+mod chart;
+mod cls_radius;
+mod discs;
+mod fits;
+mod markdown;
+mod measure;
+mod random;
+mod ransac;
+mod scaling;
+mod seeds;
+mod shapes;
+mod table1;
+mod timing;
+
+use std::io::{self, ErrorKind};
+
+use clap::Parser;
+
+/// Measures the solver. Build it with --release.
+#[derive(Parser)]
+#[command(name = "maxncsp-bench", version)]
+enum Command {
+    /// Measure the paper's Table 1, and print it beside the paper's figures
+    Table1(table1::Args),
+    /// Find the seeds that give the standard instances the paper's optima
+    Seeds(seeds::Args),
+    /// Count how often CLS finds the optimum, for each size of neighbourhood
+    ClsRadius(cls_radius::Args),
+    /// Time very many discs, beside bare bisection
+    Discs(discs::Args),
+    /// Time the fit of a circle, a sine wave and a plane, beside RANSAC
+    Fits(fits::Args),
+    /// Measure how time grows with rows and with variables
+    Scaling(scaling::Args),
+}
+
+fn main() -> anyhow::Result<()> {
+    let out = &mut io::stdout();
+    let outcome = match Command::parse() {
+        Command::Table1(args) => args.run(out),
+        Command::Seeds(args) => args.run(out),
+        Command::ClsRadius(args) => args.run(out),
+        Command::Discs(args) => args.run(out),
+        Command::Fits(args) => args.run(out),
+        Command::Scaling(args) => args.run(out),
+    };
+    // A reader that has gone away, as `head` does, is no error.
+    outcome.or_else(|error| match error.downcast_ref::<io::Error>() {
+        Some(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(()),
+        _ => Err(error),
+    })
+}

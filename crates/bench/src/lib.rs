@@ -1,0 +1,9 @@
+#![doc = include_str!("../README.md")]
+
+mod cap;
+mod instance;
+mod table1;
+
+pub use cap::solve_capped;
+pub use instance::{Family, Instance, InstanceError};
+pub use table1::Table1Row;
