@@ -1,0 +1,95 @@
+//! `maxncsp solve`
+
+use std::{process::ExitCode, time::Instant};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use maxncsp::{Algorithm, Goal, Report, Score, Settings, Solver};
+
+use crate::{
+    cls::Cls, interrupt::Interrupt, limits::Limits, outputs::Outputs, progress::ProgressLine, source::Source,
+};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    search: Search,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    outputs: Outputs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+struct Search {
+    /// Pave the points that score K or more, instead of the best ones
+    #[arg(long, value_name = "K", allow_hyphen_values = true, group = "goal")]
+    at_least: Option<Score>,
+    /// Pave the points that score within S of the optimum
+    #[arg(long, value_name = "S", allow_hyphen_values = true, group = "goal")]
+    slack: Option<Score>,
+    /// Prove the optimum and skip the paving
+    #[arg(long, group = "goal")]
+    optimum_only: bool,
+    /// Stop splitting a boundary box at this width [default: follows the size of the answer]
+    #[arg(long, value_name = "E", allow_hyphen_values = true)]
+    epsilon: Option<f64>,
+    /// Without --epsilon, stop refining at about N boxes
+    #[arg(long, value_name = "N", allow_hyphen_values = true, default_value_t = Settings::default().box_budget())]
+    box_budget: usize,
+    /// The search to run; all but `auto` are the paper's
+    #[arg(long, value_name = "A", default_value_t, value_parser = algorithms())]
+    algorithm: Algorithm,
+    /// Seed the random choices
+    #[arg(long, value_name = "N", allow_hyphen_values = true, default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    cls: Cls,
+}
+
+fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
+    PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name()))
+        .try_map(|name| name.parse())
+}
+
+impl Search {
+    fn settings(&self) -> Settings {
+        let goal = match (self.at_least, self.slack) {
+            (Some(score), _) => Goal::AtLeast(score),
+            (_, Some(slack)) => Goal::Slack(slack),
+            _ if self.optimum_only => Goal::OptimumOnly,
+            _ => Goal::Best,
+        };
+        let settings = Settings::default()
+            .with_goal(goal)
+            .with_algorithm(self.algorithm)
+            .with_seed(self.seed)
+            .with_cls(self.cls.parameters());
+        self.epsilon.into_iter().fold(settings.with_box_budget(self.box_budget), Settings::with_epsilon)
+    }
+}
+
+impl Args {
+    pub fn run(self) -> anyhow::Result<ExitCode> {
+        let (start, interrupt) = (Instant::now(), Interrupt::watch());
+        self.limits.apply(self.search.settings(), start).validate()?;
+        anyhow::ensure!(
+            self.search.algorithm == Algorithm::Cls || self.search.cls.parameters() == Default::default(),
+            "the --cls options need --algorithm cls"
+        );
+        let outputs = self.outputs.open()?;
+        let loaded = self.source.load()?;
+        outputs.refuse_to_replace(loaded.files())?;
+        outputs.check_axes(loaded.model())?;
+
+        let options = self.source.options().with_search(self.limits.apply(self.search.settings(), start));
+        let line = ProgressLine::new();
+        let solver = Solver::new(loaded.model(), options.search()).with_cancel(interrupt.cancel());
+        let solution = solver.on_progress(move |progress| line.show(progress)).solve()?;
+
+        outputs.write(&Report::new(loaded.model(), &solution), &options)?;
+        Ok(interrupt.exit_code())
+    }
+}

@@ -1,0 +1,31 @@
+//! One line on a terminal that follows a long search.
+
+use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
+use maxncsp::search::{Phase, Progress};
+
+/// A search that ends sooner shows nothing.
+const QUIET_SECONDS: f64 = 0.3;
+
+/// Draws only if standard error is a terminal, and clears itself when dropped.
+pub struct ProgressLine(ProgressBar);
+
+impl ProgressLine {
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{wide_msg}").expect("the template is valid");
+        Self(ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear))
+    }
+
+    pub fn show(&self, progress: &Progress) {
+        if progress.seconds < QUIET_SECONDS || self.0.is_hidden() {
+            return;
+        }
+        let phase = if progress.phase == Phase::Paving { "paving" } else { "proving" };
+        let [lower, upper] =
+            [progress.lower, progress.upper].map(|end| end.map_or("?".to_owned(), |end| end.to_string()));
+        let (boxes, nodes) = (HumanCount(progress.boxes as u64), HumanCount(progress.nodes));
+        let seconds = progress.seconds;
+        self.0.set_message(format!(
+            "{seconds:.1} s  {phase}  optimum in [{lower}, {upper}]  {boxes} boxes  {nodes} nodes"
+        ));
+    }
+}
