@@ -1,0 +1,94 @@
+"""Python's numbers and arrays, as the exact real numbers that they stand for."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Number: TypeAlias = int | float | Decimal | Fraction | np.integer[Any] | np.floating[Any]
+Floats: TypeAlias = NDArray[np.float64]
+
+_LARGEST_EXACT_INTEGER = 2**53
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real | Decimal | np.bool_) and not isinstance(value, np.timedelta64)
+
+
+def enclose(value: Any, what: str = "a number in the model") -> tuple[float, float]:
+    """The two nearest floats around a finite number; they are equal if it is a float."""
+    if not is_number(value):
+        raise TypeError(f"{what} must be a real number, not {type(value).__name__}")
+    try:
+        nearest = float(value)
+    except OverflowError:
+        nearest = math.inf
+    if not math.isfinite(nearest):
+        raise ValueError(f"{what} is {'NaN' if math.isnan(nearest) else 'infinite or too large'}")
+    if isinstance(value, float):
+        return nearest, nearest
+    if isinstance(value, np.generic):
+        value = Fraction(*value.as_integer_ratio()) if isinstance(value, np.floating) else int(value)
+    rounded = Decimal.from_float(nearest) if isinstance(value, Decimal) else Fraction(nearest)
+    return (
+        nearest if rounded <= value else math.nextafter(nearest, -math.inf),
+        nearest if rounded >= value else math.nextafter(nearest, math.inf),
+    )
+
+
+def column(values: Any, what: str) -> NDArray[Any]:
+    """An array with one entry for each row; a matrix of one column counts."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{what} has masked entries: drop those rows first")
+    # NumPy would round a list that mixes floats with large integers.
+    array = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
+    if array.ndim == 2 and array.shape[1] == 1:
+        return array[:, 0]
+    if array.ndim == 0:
+        raise TypeError(f"{what} must be a number or an array, not {type(values).__name__}")
+    if array.ndim != 1:
+        raise ValueError(f"{what} has the shape {array.shape}: use one column at a time, such as X[:, 0]")
+    return array
+
+
+def enclose_column(values: Any, what: str = "the data") -> tuple[Floats, Floats]:
+    """`enclose` for each entry of an array, a list or a pandas column."""
+    if isinstance(getattr(values, "name", None), str):
+        what = f"the column {values.name!r}"
+    array = column(values, what)
+    if array.dtype.kind not in "biufO":
+        raise TypeError(f"{what} must hold real numbers, not {array.dtype}")
+    if array.dtype.kind != "O" and array.itemsize <= 8:
+        nearest = array.astype(np.float64)
+        for fault, found in (("NaN", np.isnan(nearest)), ("infinite", np.isinf(nearest))):
+            if found.any():
+                place = f"index {found.argmax()} ({found.sum()} of {len(found)} rows)"
+                raise ValueError(f"{what} is {fault} at {place}: drop those rows first")
+        if array.dtype.kind == "f" or (abs(nearest) < _LARGEST_EXACT_INTEGER).all():
+            return nearest, nearest
+    ends = np.array([enclose(cell, f"{what} at index {index}") for index, cell in enumerate(array)])
+    lows, highs = ends.reshape(-1, 2).T
+    return lows, highs
+
+
+def exact_text(value: Number | str, what: str) -> str:
+    """A number as the model language writes it, with no rounding. Text is passed on."""
+    if isinstance(value, str):
+        return value
+    low, high = enclose(value, what)
+    if low == high:
+        return str(Decimal.from_float(low))
+    return str(value)
+
+
+def score(text: str | None) -> int | float | None:
+    """A score: an int if it is whole, or else the nearest float."""
+    if text is None:
+        return None
+    return int(text) if text.isdigit() else float(text)

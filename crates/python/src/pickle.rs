@@ -1,0 +1,191 @@
+//! A model as bytes, to reach another process exactly as it is.
+
+use std::sync::Arc;
+
+use maxncsp::{
+    interval::{BinaryOp, Interval, Step, UnaryOp},
+    model::{Condition, ConditionKind, Constraint, Expr, Flat, Score},
+};
+use pyo3::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    convert::refused,
+    formula::{RELATIONS, named},
+    model::{self, Model},
+};
+
+const FORMAT: &str = "maxncsp-model 1";
+
+type Ends = (f64, f64);
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    constants: Vec<(String, String)>,
+    tolerance: Option<String>,
+    all_hard: bool,
+    variables: Vec<(String, Option<Ends>, Option<Ends>)>,
+    /// Each refers to earlier ones, so nothing here is nested however deep the model is.
+    nodes: Vec<Node>,
+    statements: Vec<Statement>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Node {
+    Variable(usize),
+    Constant(Ends),
+    Column(Vec<Ends>),
+    Unary(String, usize),
+    Binary(String, usize, usize),
+}
+
+#[derive(Serialize, Deserialize)]
+struct Statement {
+    name: String,
+    /// In postfix order.
+    condition: Vec<Part>,
+    rows: Option<usize>,
+    /// None if it is hard; one if every row has the same.
+    weights: Option<Vec<String>>,
+    labels: Option<Vec<String>>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Part {
+    Compare(usize, String, usize),
+    All(usize),
+    Any(usize),
+    Not,
+}
+
+fn ends(interval: Interval) -> Ends {
+    (interval.lo(), interval.hi())
+}
+
+fn interval((low, high): Ends) -> Interval {
+    Interval::new(low, high)
+}
+
+fn unreadable() -> PyErr {
+    refused("these bytes are no model of this release of maxncsp")
+}
+
+pub fn write(Model { model, options }: &Model) -> PyResult<Vec<u8>> {
+    let comparisons = model.constraints().iter().flat_map(|constraint| constraint.condition().comparisons());
+    let flat = Flat::new(comparisons.flat_map(|(left, _, right)| [left, right]));
+    let nodes = flat.steps().iter().map(|step| match *step {
+        Step::Variable(axis) => Node::Variable(axis),
+        Step::Constant(value) => Node::Constant(ends(value)),
+        Step::Column(column) => Node::Column(flat.columns()[column].iter().copied().map(ends).collect()),
+        Step::Unary(op, a) => Node::Unary(format!("{op:?}"), a),
+        Step::Binary(op, a, b) => Node::Binary(format!("{op:?}"), a, b),
+        _ => unreachable!("flattening makes no other step"),
+    });
+    let mut sides = flat.roots();
+    let variables = model.variables().iter();
+    let stored = Stored {
+        constants: options.set().map(|(name, value)| (name.to_owned(), value.to_owned())).collect(),
+        tolerance: options.tolerance().map(str::to_owned),
+        all_hard: options.all_hard(),
+        variables: variables
+            .map(|each| (each.name().to_owned(), each.low().map(ends), each.high().map(ends)))
+            .collect(),
+        nodes: nodes.collect(),
+        statements: model.constraints().iter().map(|constraint| statement(constraint, &mut sides)).collect(),
+    };
+    postcard::to_extend(&(FORMAT, stored), Vec::new()).map_err(refused)
+}
+
+fn statement(constraint: &Constraint, sides: &mut &[usize]) -> Statement {
+    let (name, rows) = (constraint.name(), constraint.rows());
+    let mut condition = Vec::new();
+    postfix(constraint.condition(), sides, &mut condition);
+    let has_rows = rows != 1 || constraint.row_name(0) != name;
+    let label = |row| {
+        let full = constraint.row_name(row);
+        full[name.len() + 1..full.len() - 1].to_owned()
+    };
+    let has_labels = has_rows && (0..rows).any(|row| label(row) != (row + 1).to_string());
+    let are_same = (1..rows).all(|row| constraint.weight(row) == constraint.weight(0));
+    let weights =
+        (0..if are_same { rows.min(1) } else { rows }).map(|row| constraint.weight(row).to_string());
+    Statement {
+        name: name.to_owned(),
+        condition,
+        rows: has_rows.then_some(rows),
+        weights: (!constraint.is_hard()).then(|| weights.collect()),
+        labels: has_labels.then(|| (0..rows).map(label).collect()),
+    }
+}
+
+/// `sides` has the nodes of the comparisons that are still to come.
+fn postfix(condition: &Condition, sides: &mut &[usize], parts: &mut Vec<Part>) {
+    let (children, part) = match condition.kind() {
+        ConditionKind::Compare(_, relation, _) => {
+            let part = Part::Compare(sides[0], format!("{relation:?}"), sides[1]);
+            *sides = &sides[2..];
+            (&[][..], part)
+        }
+        ConditionKind::All(children) => (&children[..], Part::All(children.len())),
+        ConditionKind::Any(children) => (&children[..], Part::Any(children.len())),
+        ConditionKind::Not(child) => (std::slice::from_ref(child), Part::Not),
+        _ => unreachable!("a condition has no other connective"),
+    };
+    children.iter().for_each(|child| postfix(child, sides, parts));
+    parts.push(part);
+}
+
+pub fn read(bytes: &[u8]) -> PyResult<Model> {
+    let Ok((FORMAT, stored)) = postcard::from_bytes::<(&str, Stored)>(bytes) else {
+        return Err(unreadable());
+    };
+    let mut model = maxncsp::Model::new();
+    for (name, low, high) in stored.variables {
+        model.var_between(name, low.map(interval), high.map(interval)).map_err(refused)?;
+    }
+    let mut nodes: Vec<Expr> = Vec::new();
+    for node in stored.nodes {
+        let earlier = |index: usize| nodes.get(index).ok_or_else(unreadable);
+        nodes.push(match node {
+            Node::Variable(axis) => Expr::variable(axis),
+            Node::Constant(value) => interval(value).into(),
+            Node::Column(cells) => Expr::enclosed_column(cells.into_iter().map(interval).collect::<Vec<_>>()),
+            Node::Unary(op, a) => Expr::unary(named(UnaryOp::ALL, &op)?, earlier(a)?),
+            Node::Binary(op, a, b) => Expr::binary(named(BinaryOp::ALL, &op)?, earlier(a)?, earlier(b)?),
+        });
+    }
+    for statement in stored.statements {
+        model.add(constraint(statement, &nodes).ok_or_else(unreadable)?).map_err(refused)?;
+    }
+    Ok(Model {
+        model: Arc::new(model),
+        options: model::options(stored.constants, stored.tolerance, stored.all_hard),
+    })
+}
+
+fn constraint(statement: Statement, nodes: &[Expr]) -> Option<Constraint> {
+    let mut stack: Vec<Condition> = Vec::new();
+    for part in statement.condition {
+        let condition = match part {
+            Part::Compare(left, relation, right) => {
+                Condition::compare(nodes.get(left)?, named(RELATIONS, &relation).ok()?, nodes.get(right)?)
+            }
+            Part::All(count) => Condition::all(stack.drain(stack.len().checked_sub(count)?..)),
+            Part::Any(count) => Condition::any(stack.drain(stack.len().checked_sub(count)?..)),
+            Part::Not => !stack.pop()?,
+        };
+        stack.push(condition);
+    }
+    let condition = stack.pop()?;
+    let constraint = match statement.weights {
+        None => Constraint::hard(condition),
+        Some(weights) => {
+            match weights.iter().map(|weight| weight.parse().ok()).collect::<Option<Vec<Score>>>()?[..] {
+                [weight] => Constraint::soft(condition).with_weight(weight),
+                ref weights => Constraint::soft(condition).with_weights(weights.iter().copied()),
+            }
+        }
+    };
+    let constraint = statement.rows.into_iter().fold(constraint, Constraint::with_rows);
+    Some(statement.labels.into_iter().fold(constraint, Constraint::with_labels).named(statement.name))
+}

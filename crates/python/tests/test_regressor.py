@@ -1,0 +1,89 @@
+import itertools
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning, NotFittedError
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from maxncsp import ConsensusRegressor
+
+
+def line(X, slope, intercept):
+    return slope * X[:, 0] + intercept
+
+
+def regressor(**options):
+    return ConsensusRegressor(line, [(-20, 20), (-20, 20)], 0.1, **options)
+
+
+def samples(seed=0):
+    """A line through every third sample, and noise elsewhere."""
+    random = np.random.default_rng(seed)
+    x = random.uniform(0, 5, 30)
+    y = np.where(
+        np.arange(30) % 3 == 0, 2 * x + 1 + random.uniform(-0.05, 0.05, 30), random.uniform(-5, 15, 30)
+    )
+    return x[:, None], y
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_it_finds_as_many_inliers_as_any_line(seed):
+    X, y = samples(seed)
+    fitted = regressor().fit(X, y)
+    # Some best line touches the tolerance of two samples.
+    edges = [(x, value + side) for x, value in zip(X[:, 0], y, strict=True) for side in (-0.1, 0.1)]
+    pairs = [(a, b) for a, b in itertools.combinations(edges, 2) if a[0] != b[0]]
+    lines = [(b[1] - a[1]) / (b[0] - a[0]) * (X[:, 0] - a[0]) + a[1] for a, b in pairs]
+    assert fitted.inlier_mask_.sum() == max((abs(each - y) <= 0.1 + 1e-9).sum() for each in lines)
+    assert np.array_equal(fitted.inlier_mask_, abs(fitted.predict(X) - y) <= 0.1)
+    low, high = fitted.ranges_.T
+    assert (low <= fitted.params_).all()
+    assert (fitted.params_ <= high).all()
+    assert fitted.params_ == pytest.approx([2, 1], abs=0.3)
+    assert (np.diff(regressor(slack=2).fit(X, y).ranges_) > np.diff(fitted.ranges_)).all()
+
+
+def test_curves_frames_names_and_weights():
+    frame = pd.DataFrame({"t": np.linspace(0, 3, 12)})
+    y = np.where(frame.index < 4, 0.0, 5 * np.exp(-0.7 * frame.t))
+    decay = ConsensusRegressor(lambda X, a, k: a * np.exp(-k * X), {"a": (0, 10), "k": (0, 2)}, 0.01)
+    assert decay.fit(frame, y).params_ == pytest.approx([5, 0.7], abs=0.2)
+    assert (decay.result_.variables, decay.predict(frame).shape) == (["a", "k"], (12,))
+    assert decay.fit(frame, y, sample_weight=np.where(frame.index < 4, 10, 1)).inlier_mask_.sum() == 4
+
+
+def test_it_works_with_the_rest_of_scikit_learn():
+    X, y = samples()
+    pipeline = make_pipeline(StandardScaler(), regressor()).fit(X, y)
+    assert pipeline.score(X[::3], y[::3]) > 0.99
+    assert np.array_equal(pickle.loads(pickle.dumps(pipeline)).predict(X), pipeline.predict(X))
+    search = GridSearchCV(regressor(n_jobs=-1), {"tolerance": [0.1, 0.2]}, cv=2, error_score="raise").fit(
+        X, y
+    )
+    with pytest.raises(NotFittedError):
+        clone(search.best_estimator_).predict(X)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"tolerance": 0}, "tolerance"),
+        ({"bounds": (0, 1)}, "one pair"),
+        ({"bounds": [(0, 1), (100, 101)]}, "widen"),
+        ({"function": lambda X, a, b: a * X + b * X[:, 0]}, "one value for each sample"),
+    ],
+)
+def test_mistakes_are_named(change, words):
+    with pytest.raises(ValueError, match=words):
+        regressor().set_params(**change).fit(*samples())
+
+
+def test_an_unproved_fit_warns():
+    touching = ConsensusRegressor(lambda X, a: a * a, [(0, 2)], 1)
+    with pytest.warns(ConvergenceWarning, match="not proved"):
+        touching.fit([[0], [0]], [1, 3])
