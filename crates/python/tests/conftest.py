@@ -1,3 +1,5 @@
+import signal
+
 import numpy as np
 import pytest
 
@@ -26,3 +28,11 @@ def endless():
     prediction = sum(model.var(f"w{axis}", -1, 1) * random.normal(size=300) for axis in range(8))
     model.soft(abs(prediction - random.normal(size=300)) <= 0.01)
     return model
+
+
+@pytest.fixture
+def keyboard():
+    """Makes SIGINT raise. Python leaves it ignored in a process that was started in the background."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)

@@ -92,6 +92,7 @@ def test_the_time_limit_holds_even_without_workers(endless):
     assert "time limit" in str(result)
 
 
+@pytest.mark.usefixtures("keyboard")
 def test_ctrl_c_during_a_round_gives_a_bracket(client, plane, undisturbed):
     with pytest.raises(maxncsp.Interrupted) as caught:
         plane.solve(client=client, progress=lambda _: signal.raise_signal(signal.SIGINT))

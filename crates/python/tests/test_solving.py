@@ -116,6 +116,7 @@ def test_a_time_limit_gives_a_bracket(endless):
     assert result.inliers.sum() == (result.lower or 0) < result.upper
 
 
+@pytest.mark.usefixtures("keyboard")
 def test_other_threads_run_and_ctrl_c_keeps_the_answer_so_far(endless):
     searching = threading.Event()
     keyboard = threading.Thread(target=lambda: searching.wait(60) and os.kill(os.getpid(), signal.SIGINT))
