@@ -4,11 +4,12 @@ use std::hint::black_box;
 
 use criterion::{Criterion, Throughput};
 use maxncsp_interval::{
-    AffineEvaluator, BATCH,
+    BATCH,
     BinaryOp::{Add, Atan2, Hypot, Mul, Sub},
     Interval, Kernel, Program,
     Step::{self, Binary, Column, Unary, Variable},
     UnaryOp::{Exp, Sin, Sqr, Tanh},
+    internal::AffineEvaluator,
 };
 
 const COLUMNS: usize = 3;

@@ -12,7 +12,7 @@ mod terminal;
 use std::{env, process::ExitCode};
 
 use clap::Parser;
-use maxncsp::report::printable;
+use maxncsp::report::internal::printable;
 
 const BAD_INPUT: u8 = 2;
 

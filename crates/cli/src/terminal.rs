@@ -6,7 +6,7 @@ use std::{
 };
 
 use anyhow::anyhow;
-use maxncsp::report::printable;
+use maxncsp::report::internal::printable;
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is no error.
 pub fn print(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {

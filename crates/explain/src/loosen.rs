@@ -1,7 +1,7 @@
 //! One constraint's condition with its bounds moved, and what it lacks at a point.
 
 use maxncsp_interval::{Enclosure, Interval, Relation, Verdict};
-use maxncsp_model::{Condition, ConditionKind, Expr, Flat};
+use maxncsp_model::{Condition, ConditionKind, Expr, internal::Flat};
 
 use crate::BoundMove;
 

@@ -47,12 +47,6 @@ impl IntervalBox {
         volume(self)
     }
 
-    /// The width of the widest side.
-    #[must_use]
-    pub fn max_width(&self) -> f64 {
-        self.iter().map(|side| side.width()).fold(0.0, f64::max)
-    }
-
     /// The [`mid`](Interval::mid) of each side.
     #[must_use]
     pub fn mid(&self) -> Vec<f64> {

@@ -32,7 +32,6 @@ mod program;
 #[cfg(feature = "proptest")]
 mod strategies;
 
-pub use affine::{AffineEvaluator, AffineForms};
 pub use boxes::{IntervalBox, volume};
 pub use decimal::DecimalError;
 pub use enclosure::Enclosure;
@@ -43,3 +42,9 @@ pub use op::{BinaryOp, Relation, UnaryOp, Verdict};
 pub use program::{BATCH, Program, Step};
 #[cfg(feature = "proptest")]
 pub use strategies::{arb_box, arb_float, arb_interval, arb_point_in};
+
+/// What the other `maxncsp` crates need from this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::affine::{AffineEvaluator, AffineForms};
+}

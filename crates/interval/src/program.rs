@@ -65,7 +65,7 @@ impl Program {
 
     /// Whether a slot depends on the row. The others are computed once for a box.
     #[must_use]
-    pub fn is_per_row(&self, slot: usize) -> bool {
+    pub(crate) fn is_per_row(&self, slot: usize) -> bool {
         self.per_row[slot]
     }
 }

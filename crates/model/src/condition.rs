@@ -95,6 +95,7 @@ impl Condition {
     }
 
     /// The same connectives, with each comparison replaced, left to right.
+    #[doc(hidden)]
     #[must_use]
     pub fn map_comparisons(&self, replace: &mut impl FnMut(&Expr, Relation, &Expr) -> Self) -> Self {
         match self.kind() {

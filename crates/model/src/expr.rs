@@ -119,7 +119,7 @@ impl Expr {
         Self::new(ExprKind::Binary(op, a, b), facts)
     }
 
-    /// The outermost operation. Expressions can be very deep: [`Flat`](crate::Flat) walks them safely.
+    /// The outermost operation. Expressions can be very deep: [`Flat`](crate::internal::Flat) walks them safely.
     #[must_use]
     pub fn kind(&self) -> &ExprKind {
         &self.0.kind

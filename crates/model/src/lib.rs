@@ -12,13 +12,19 @@ mod score;
 #[cfg(feature = "proptest")]
 mod strategies;
 
-pub use compile::{Band, Compiled, Edge, Logic, Rivals, Tape};
+pub use compile::Compiled;
 pub use condition::{Condition, ConditionKind};
 pub use constraint::Constraint;
 pub use error::ModelError;
 pub use expr::{Expr, ExprKind, Var};
-pub use flat::Flat;
 pub use model::{Model, Variable};
 pub use score::{ParseScoreError, Score};
 #[cfg(feature = "proptest")]
 pub use strategies::{arb_condition, arb_expr, arb_model, reference_verdict};
+
+/// What the other `maxncsp` crates need from this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::compile::{Band, Edge, Logic, Part, Projective, Rivals, Tape};
+    pub use crate::flat::Flat;
+}

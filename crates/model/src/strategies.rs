@@ -3,7 +3,7 @@
 use maxncsp_interval::{BinaryOp, Interval, Relation, UnaryOp, Verdict, arb_box};
 use proptest::{collection::vec, prelude::*, sample::select};
 
-use crate::{Condition, ConditionKind, Constraint, Expr, Flat, Model, Score};
+use crate::{Condition, ConditionKind, Constraint, Expr, Model, Score, internal::Flat};
 
 const ROWS: usize = 3;
 

@@ -1,7 +1,10 @@
 //! Sorts constraints by their verdict on a box, on the many-lane kernel.
 
 use maxncsp_interval::{BATCH, Evaluator, Interval, Kernel, Relation, Verdict};
-use maxncsp_model::{Band, Compiled, Tape};
+use maxncsp_model::{
+    Compiled,
+    internal::{Band, Tape},
+};
 
 /// Tests constraints on boxes with outward-rounded intervals. It keeps its buffers between calls.
 #[derive(Clone)]
@@ -13,7 +16,7 @@ pub struct Classifier<'a> {
 }
 
 /// The verdicts on some constraints of one tape, one lane for each.
-#[doc(hidden)]
+#[allow(missing_docs)]
 pub struct Batch<'b> {
     pub tape: &'b Tape,
     pub evaluator: &'b Evaluator,

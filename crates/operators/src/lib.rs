@@ -5,7 +5,13 @@ mod cpn;
 mod inner;
 mod outer;
 
-pub use classifier::{Batch, Classifier};
+pub use classifier::Classifier;
 pub use cpn::{CpnBox, cs, ns, ps};
 pub use inner::{iea, ieo};
 pub use outer::{Ac3, BoxNarrowing, Hc4Revise, Oco};
+
+/// What the other `maxncsp` crates need from this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::classifier::Batch;
+}

@@ -110,6 +110,27 @@ proptest! {
     }
 
     #[test]
+    fn projective_coordinates_keep_each_verdict(model in arb_model(), shapes in vec(0..4, 3), images in vec((vec(-8..=8, 3), 0..5), 12)) {
+        let compiled = Compiled::new(&model);
+        let ends = [(-1.0, 1.0), (1.5, f64::INFINITY), (f64::NEG_INFINITY, -0.5), (f64::NEG_INFINITY, f64::INFINITY)];
+        let shapes = &shapes[..model.variables().len()];
+        let region: IntervalBox = shapes.iter().map(|&shape| ends[shape as usize]).map(|(lo, hi)| Interval::new(lo, hi)).collect();
+        let projective = compiled.projective(&region);
+        let mut classifier = Classifier::new(&projective.model);
+        for (eighths, halvings) in images {
+            // Short binary fractions, so that the change of coordinates is exact.
+            let (w, u) = (0.5f64.powi(halvings), eighths.iter().map(|&n| f64::from(n) / 8.0));
+            let point: Vec<f64> = shapes.iter().zip(u.clone()).map(|(shape, u)| [u, 1.5 + u / w, -0.5 + u / w, u / w][*shape as usize]).collect();
+            let image: IntervalBox = u.take(shapes.len()).chain([w]).map(Interval::point).collect();
+            prop_assert_eq!(projective.original(&image), IntervalBox::from_point(&point));
+            for constraint in 0..compiled.len() {
+                let verdicts = [at(&model, &compiled, constraint, &point), classifier.verdict(&image, constraint + 1)];
+                prop_assert!(verdicts[0] == verdicts[1] || verdicts.contains(&Verdict::Undecided), "{constraint} at {point:?}");
+            }
+        }
+    }
+
+    #[test]
     fn cs_ps_and_ns_partition_the_constraints_truly((model, points) in with_points()) {
         let compiled = Compiled::new(&model);
         let mut classifier = Classifier::new(&compiled);

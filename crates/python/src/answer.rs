@@ -4,7 +4,7 @@ use std::{io, path::PathBuf};
 
 use maxncsp::{
     Destination, Report, ResultFile, RunOptions, Solution, Solver,
-    report::{Plot, PlotFormat, Regions, Spelling, fingerprint},
+    report::{Plot, PlotFormat, Regions, fingerprint, internal::Spelling},
 };
 use pyo3::prelude::*;
 

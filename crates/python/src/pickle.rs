@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use maxncsp::{
     interval::{BinaryOp, Interval, Step, UnaryOp},
-    model::{Condition, ConditionKind, Constraint, Expr, Flat, Score},
+    model::{Condition, ConditionKind, Constraint, Expr, Score, internal::Flat},
 };
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};

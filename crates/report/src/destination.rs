@@ -8,7 +8,7 @@ use std::{
 
 use tempfile::NamedTempFile;
 
-use crate::printable;
+use crate::internal::printable;
 
 const MOST_LINKS: usize = 40;
 

@@ -3,7 +3,7 @@
 use std::{io::Write, sync::Arc};
 
 use maxncsp_interval::{Interval, Step};
-use maxncsp_model::{Condition, ConditionKind, Flat, Model};
+use maxncsp_model::{Condition, ConditionKind, Model, internal::Flat};
 use rustc_hash::FxHashMap;
 use twox_hash::XxHash3_128;
 

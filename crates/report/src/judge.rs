@@ -1,7 +1,7 @@
 //! Evaluates constraints as they were written, so that a miss is in the user's own units.
 
 use maxncsp_interval::{BATCH, Enclosure, Evaluator, Interval, Kernel, Program, Relation, Verdict};
-use maxncsp_model::{Condition, ConditionKind, Constraint, Flat, Model};
+use maxncsp_model::{Condition, ConditionKind, Constraint, Model, internal::Flat};
 
 /// A statement with fewer rows is not worth an evaluator's buffers.
 const FEWEST_FOR_LANES: usize = 8;

@@ -22,5 +22,11 @@ pub use plot::{Plot, PlotError, PlotFormat};
 pub use regions::{Region, Regions};
 pub use report::Report;
 pub use result_file::{ReadError, ResultFile};
-pub use summary::{Spelling, Summary};
-pub use text::printable;
+pub use summary::Summary;
+
+/// What the other `maxncsp` crates need from this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::summary::Spelling;
+    pub use crate::text::printable;
+}

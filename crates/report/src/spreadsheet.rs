@@ -7,7 +7,7 @@ use std::{
 
 use maxncsp_model::Score;
 
-use crate::{Report, judge::Judge, printable, text::shortened};
+use crate::{Report, internal::printable, judge::Judge, text::shortened};
 
 const MOST_NAMES_IN_A_CELL: usize = 10;
 const LONGEST_NAME_IN_A_LIST: usize = 200;

@@ -10,7 +10,7 @@ use std::{
 use maxncsp_interval::Interval;
 use maxncsp_model::{Constraint, Model, Score};
 use maxncsp_report::Plot;
-use maxncsp_search::{Solution, SolutionParts};
+use maxncsp_search::{Solution, internal::SolutionParts};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 

@@ -3,7 +3,7 @@
 use maxncsp_interval::Interval;
 use maxncsp_model::{Constraint, Expr, Model, Score};
 use maxncsp_report::{Plot, PlotError, PlotFormat};
-use maxncsp_search::{Goal, Settings, Solution, SolutionParts, Status, solve};
+use maxncsp_search::{Goal, Settings, Solution, Status, internal::SolutionParts, solve};
 use tiny_skia::Pixmap;
 
 const INFINITY: f64 = f64::INFINITY;

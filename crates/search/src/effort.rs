@@ -2,7 +2,7 @@
 
 use crate::{
     SettingsError, Solution, Solver,
-    auto::{self, crew::Crew},
+    auto::{self, Effort},
 };
 
 impl Solver<'_> {
@@ -11,12 +11,10 @@ impl Solver<'_> {
     #[doc(hidden)]
     pub fn solve_within(self, work: u64) -> Result<(Solution, u64), SettingsError> {
         let mut done = 0;
-        let solution = self.run(|mut run| {
-            let mut crew = Crew::new(run.model, run.limits, run.settings.threads());
-            let mut proof = auto::begin(run.model, run.settings);
-            auto::prove(&mut proof, &mut run, &mut crew, work);
-            done = proof.work;
-            auto::conclude(proof, &mut run, &mut crew)
+        let solution = self.run(|run| {
+            let findings;
+            (findings, done) = auto::search(run, Effort::up_to(work));
+            findings
         })?;
         Ok((solution, done))
     }

@@ -4,7 +4,7 @@ use maxncsp_interval::Interval;
 use maxncsp_model::Compiled;
 use rustc_hash::FxHashMap;
 
-use crate::{Goal, Solution, SolutionParts, Stats, Status, Witness, monitor::Limits};
+use crate::{Goal, Solution, Stats, Status, Witness, internal::SolutionParts, monitor::Limits};
 
 /// The best point so far. It satisfies the hard constraints and `held`, which weighs `score`.
 #[derive(Clone, Debug)]

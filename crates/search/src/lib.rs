@@ -17,7 +17,13 @@ mod soundness;
 pub use monitor::{Cancel, Phase, Progress};
 pub use paper::{Choice, ChooseConfiguration, Cls, ClsParameters, Configuration, Mid};
 pub use settings::{Algorithm, Goal, Settings, SettingsError};
-pub use solution::{Solution, SolutionParts, Stats, Status, StopReason, Witness};
+pub use solution::{Solution, Stats, Status, StopReason, Witness};
 pub use solver::{Solver, solve};
 #[cfg(feature = "proptest")]
 pub use soundness::assert_inner_boxes_sound;
+
+/// What the other `maxncsp` crates need from this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::solution::SolutionParts;
+}

@@ -243,6 +243,11 @@ impl Settings {
         self.cls
     }
 
+    /// The same, but paving with about `box_budget` boxes whatever the epsilon.
+    pub(crate) fn coarse(&self, box_budget: usize) -> Self {
+        Self { epsilon: None, box_budget, ..self.clone() }
+    }
+
     /// Checks the settings, as every search does first.
     pub fn validate(&self) -> Result<(), SettingsError> {
         match (self.epsilon, self.threads) {

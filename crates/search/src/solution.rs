@@ -52,6 +52,7 @@ pub struct Witness {
 
 impl Witness {
     /// A witness read from elsewhere; nothing is checked.
+    #[doc(hidden)]
     #[must_use]
     pub fn new(point: Vec<f64>, subset: usize) -> Self {
         Self { point, subset }
@@ -116,6 +117,7 @@ pub struct Solution(SolutionParts);
 impl Solution {
     /// A solution read from elsewhere, or `None` if its lengths and indices do not fit together.
     /// Nothing is proved.
+    #[doc(hidden)]
     #[must_use]
     pub fn from_parts(parts: SolutionParts) -> Option<Self> {
         let known = |subset: usize| subset < parts.subsets.len();
@@ -134,6 +136,7 @@ impl Solution {
     }
 
     /// Its fields.
+    #[doc(hidden)]
     #[must_use]
     pub fn into_parts(self) -> SolutionParts {
         self.0

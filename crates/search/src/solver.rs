@@ -4,7 +4,8 @@ use maxncsp_model::{Compiled, Model};
 
 use crate::{
     Algorithm, Cancel, ChooseConfiguration, Cls, Configuration, Mid, Progress, Settings, SettingsError,
-    Solution, auto,
+    Solution,
+    auto::{self, crew::Crew},
     findings::Findings,
     monitor::{Limits, Reporter},
     paper,
@@ -33,6 +34,25 @@ pub(crate) struct Run<'a, 'r> {
     pub reporter: Reporter<'r>,
 }
 
+impl Run<'_, '_> {
+    /// Runs a search of another model under the same limits. The caller goes on seeing the `known` bracket.
+    pub fn aside<T>(
+        &mut self,
+        model: &Compiled,
+        settings: &Settings,
+        known: Progress,
+        search: impl for<'a> FnOnce(&mut Run<'a, '_>, &mut Crew<'a>) -> T,
+    ) -> T {
+        let (limits, outer) = (self.limits, &mut self.reporter);
+        let forward = |inner: &Progress| {
+            let (nodes, boxes) = (known.nodes + inner.nodes, known.boxes + inner.boxes);
+            outer.report(limits, |seconds| Progress { nodes, boxes, seconds, ..known });
+        };
+        let mut run = Run { model, settings, limits, reporter: Reporter::new(Some(Box::new(forward))) };
+        search(&mut run, &mut Crew::new(model, limits, settings.threads()))
+    }
+}
+
 impl<'a> Solver<'a> {
     /// A search that has not started.
     #[must_use]
@@ -55,7 +75,7 @@ impl<'a> Solver<'a> {
     /// Runs the search, as [`solve`] does.
     pub fn solve(self) -> Result<Solution, SettingsError> {
         match self.settings.algorithm() {
-            Algorithm::Auto => self.run(auto::search),
+            Algorithm::Auto => self.run(|run| auto::search(run, auto::Effort::FULL).0),
             Algorithm::SplitEval => self.run(paper::split_eval),
             Algorithm::Mid => self.ia_max_ncsp(Mid),
             Algorithm::Cls => {

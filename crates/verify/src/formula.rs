@@ -1,7 +1,7 @@
 //! The two sides of a comparison, as a list of steps over the variables that they use.
 
 use maxncsp_interval::{BinaryOp, Enclosure, Interval, Step, UnaryOp};
-use maxncsp_model::{Expr, Flat};
+use maxncsp_model::{Expr, internal::Flat};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::ValueHint;
-use maxncsp::report::{fingerprint, printable};
+use maxncsp::report::{fingerprint, internal::printable};
 use maxncsp::verify::{Finding, Guarantee, Verification, verify_with_effort};
 use maxncsp::{Model, ResultFile, Solution, claim_of};
 

@@ -12,7 +12,7 @@ use std::fs;
 
 use maxncsp_formats::{LoadError, LoadOptions, Loaded, load, parse};
 use maxncsp_interval::{Interval, Verdict};
-use maxncsp_model::{Condition, ConditionKind, Expr, Flat, Model};
+use maxncsp_model::{Condition, ConditionKind, Expr, Model, internal::Flat};
 
 fn ncsp(text: &str) -> Result<Loaded, LoadError> {
     parse(text, "m.ncsp", ".", &LoadOptions::default())

@@ -30,7 +30,7 @@ const ROUND_UP: f64 = 1.0 + f64::EPSILON;
 /// shrinks only with the width. See [`AffineForms`] for what is promised.
 ///
 /// ```
-/// use maxncsp_interval::{AffineEvaluator, Interval, Kernel, Program, Step, UnaryOp};
+/// use maxncsp_interval::{Interval, Kernel, Program, Step, UnaryOp, internal::{AffineEvaluator}};
 ///
 /// // x² on [2, 4], where x = 3 + e, is 9.5 + 6 e ± 0.5.
 /// let program = Program::new(vec![Step::Variable(0), Step::Unary(UnaryOp::Sqr, 0)], 0);

@@ -1,6 +1,8 @@
 //! Every claim holds at sampled points, by scalar interval arithmetic.
 
-use maxncsp_interval::{AffineEvaluator, BinaryOp, Enclosure, Interval, Kernel, Program, Step, UnaryOp};
+use maxncsp_interval::{
+    BinaryOp, Enclosure, Interval, Kernel, Program, Step, UnaryOp, internal::AffineEvaluator,
+};
 
 use crate::sample::{Claim, Sampler};
 

@@ -1,6 +1,6 @@
 //! The rounding terms, against exact arithmetic. Intervals are too coarse to see a missing ulp.
 
-use maxncsp_interval::{AffineEvaluator, BinaryOp, Interval, Kernel, Step, UnaryOp};
+use maxncsp_interval::{BinaryOp, Interval, Kernel, Step, UnaryOp, internal::AffineEvaluator};
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 

@@ -1,6 +1,6 @@
 //! Random boxes and programs, and one lane of an evaluator's answer.
 
-use maxncsp_interval::{AffineEvaluator, BinaryOp, Interval, Kernel, Program, Step, UnaryOp};
+use maxncsp_interval::{BinaryOp, Interval, Kernel, Program, Step, UnaryOp, internal::AffineEvaluator};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 

@@ -9,7 +9,7 @@ use super::{
     Band, Edge, Logic,
     normal::{Bound, normalise},
 };
-use crate::{Condition, Flat};
+use crate::{Condition, internal::Flat};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Op {

@@ -2,10 +2,14 @@
 
 mod lower;
 mod normal;
+mod parts;
+mod projective;
 mod rivals;
 mod tape;
 
 use maxncsp_interval::{Interval, IntervalBox};
+pub use parts::Part;
+pub use projective::Projective;
 pub use rivals::Rivals;
 use rustc_hash::FxHashMap;
 pub use tape::{Band, Edge, Logic, Tape};
@@ -107,12 +111,13 @@ impl Compiled {
     }
 
     /// The tapes, in the order of their constraints.
+    #[doc(hidden)]
     #[must_use]
     pub fn tapes(&self) -> &[Tape] {
         &self.tapes
     }
 
-    /// For the search alone, and no part of the stable API.
+    /// The groups of constraints that bound one quantity and conflict.
     #[doc(hidden)]
     #[must_use]
     pub fn rivals(&self) -> &[Rivals] {
@@ -120,12 +125,14 @@ impl Compiled {
     }
 
     /// The index of the tape that holds a constraint.
+    #[doc(hidden)]
     #[must_use]
     pub fn tape_of(&self, constraint: u32) -> usize {
         self.tapes.partition_point(|tape| tape.constraints().end <= constraint)
     }
 
     /// Cuts a list of constraints into runs that each lie on one tape, given with its index.
+    #[doc(hidden)]
     #[inline]
     pub fn runs<'c>(&self, mut constraints: &'c [u32]) -> impl Iterator<Item = (usize, &Tape, &'c [u32])> {
         std::iter::from_fn(move || {
@@ -177,6 +184,7 @@ impl Compiled {
     }
 
     /// The weight of every soft constraint, if they all weigh the same.
+    #[doc(hidden)]
     #[inline]
     #[must_use]
     pub fn common_weight(&self) -> Option<u128> {
@@ -203,12 +211,14 @@ impl Compiled {
     }
 
     /// The fewest units that reach `score`; saturating.
+    #[doc(hidden)]
     #[must_use]
     pub fn units_at_least(&self, score: Score) -> u128 {
         score.units(self.unit).1
     }
 
     /// The most units that do not pass `score`; saturating.
+    #[doc(hidden)]
     #[must_use]
     pub fn units_at_most(&self, score: Score) -> u128 {
         score.units(self.unit).0

@@ -10,13 +10,12 @@ use super::{
     Logic,
     normal::{Bound, normalise},
 };
-use crate::{Condition, Expr, ExprKind, Flat};
+use crate::{Condition, Expr, ExprKind, internal::Flat};
 
 /// A group has one bit for each member.
 const MOST_MEMBERS: usize = 64;
 
 /// Constraints that bound one quantity, and cannot all hold.
-#[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct Rivals {
     /// The constraints. None is in another group.

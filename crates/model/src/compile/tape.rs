@@ -1,6 +1,6 @@
 //! One program, its table, and the condition that reads its slots.
 
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
 
 use maxncsp_interval::{Interval, Program, Relation, Step};
 
@@ -68,7 +68,7 @@ impl Logic {
 #[derive(Clone, Debug)]
 pub struct Tape {
     program: Program,
-    table: Vec<Interval>,
+    table: Arc<Vec<Interval>>,
     constraints: Range<u32>,
     bands: Vec<Band>,
     logic: Logic,
@@ -90,18 +90,13 @@ impl Tape {
             columns.push(index);
             Step::Column(columns.len() - 1)
         };
-        let mut axes = Vec::new();
         let steps = shape.ops.iter().map(|op| match *op {
-            Op::Variable(axis) => {
-                axes.push(axis);
-                Step::Variable(axis)
-            }
+            Op::Variable(axis) => Step::Variable(axis),
             Op::Fixed(index) => place(index),
             Op::Unary(op, a) => Step::Unary(op, a),
             Op::Binary(op, a, b) => Step::Binary(op, a, b),
         });
         let steps = steps.collect();
-        axes.sort_unstable();
 
         let rows: usize = members.iter().map(|member| member.rows.len()).sum();
         let mut table = Vec::with_capacity(rows * columns.len());
@@ -111,7 +106,31 @@ impl Tape {
             }
         }
         let (program, constraints) = (Program::new(steps, columns.len()), first..first + rows as u32);
-        Self { program, table, constraints, bands: shape.bands, logic: shape.logic, axes }
+        Self::assemble(program, Arc::new(table), constraints, shape.bands, shape.logic)
+    }
+
+    /// Another condition on the same table, with its constraints numbered from `first`.
+    pub(super) fn rewritten(&self, steps: Vec<Step>, bands: Vec<Band>, logic: Logic, first: u32) -> Self {
+        let (program, rows) = (Program::new(steps, self.program.columns()), self.constraints.len() as u32);
+        Self::assemble(program, Arc::clone(&self.table), first..first + rows, bands, logic)
+    }
+
+    /// Constraint 0 alone, with no table.
+    pub(super) fn of_one_band(program: Program, band: Band) -> Self {
+        Self::assemble(program, Arc::default(), 0..1, vec![band], Logic::Band(0))
+    }
+
+    fn assemble(
+        program: Program,
+        table: Arc<Vec<Interval>>,
+        constraints: Range<u32>,
+        bands: Vec<Band>,
+        logic: Logic,
+    ) -> Self {
+        let axis = |step: &Step| if let Step::Variable(axis) = *step { Some(axis) } else { None };
+        let mut axes: Vec<usize> = program.steps().iter().filter_map(axis).collect();
+        axes.sort_unstable();
+        Self { program, table, constraints, bands, logic, axes }
     }
 
     /// The arithmetic.

@@ -6,14 +6,15 @@ use super::Oco;
 
 /// Ends a propagation that converges slowly, as `x <= y / 2` with `y <= x / 2` does.
 const MOST_ROUNDS: usize = 64;
+/// The share of its width that a side must lose to wake its constraints.
+const LEAST_GAIN: f64 = 0.1;
 
-/// AC-3: contracts by each constraint, and again by those whose variables have since shrunk.
+/// AC-3: contracts by each constraint, and again by those whose variables have since shrunk by a tenth.
 ///
 /// It keeps its buffers between calls.
 #[derive(Clone)]
 pub struct Ac3<O> {
     oco: O,
-    least_gain: f64,
     /// For each axis, its side when it last woke its constraints, and the time of that.
     woken: Vec<(Interval, u64)>,
 }
@@ -22,13 +23,7 @@ impl<O: Oco> Ac3<O> {
     /// A propagation loop over `oco`.
     #[must_use]
     pub fn new(oco: O) -> Self {
-        Self { oco, least_gain: 0.1, woken: Vec::new() }
-    }
-
-    /// The share of its width that a side must lose to wake its constraints: 0.1 by default.
-    #[must_use]
-    pub fn with_least_gain(self, least_gain: f64) -> Self {
-        Self { least_gain, ..self }
+        Self { oco, woken: Vec::new() }
     }
 
     /// Shrinks `region` round its points that satisfy all of `constraints`. Returns `false` if it proves
@@ -57,7 +52,7 @@ impl<O: Oco> Ac3<O> {
                 return false;
             }
             for &axis in self.oco.model().tapes()[tape].axes() {
-                if has_shrunk(self.woken[axis].0, region[axis], self.least_gain) {
+                if has_shrunk(self.woken[axis].0, region[axis]) {
                     last_waking = now + 1;
                     self.woken[axis] = (region[axis], last_waking);
                 }
@@ -67,7 +62,7 @@ impl<O: Oco> Ac3<O> {
     }
 }
 
-fn has_shrunk(before: Interval, after: Interval, least_gain: f64) -> bool {
+fn has_shrunk(before: Interval, after: Interval) -> bool {
     // An unbounded side has no width to compare, so any change counts.
-    after != before && (!before.is_bounded() || after.width() <= (1.0 - least_gain) * before.width())
+    after != before && (!before.is_bounded() || after.width() <= (1.0 - LEAST_GAIN) * before.width())
 }

@@ -1,7 +1,10 @@
 //! Hull consistency, by one forward and one backward sweep of a tape.
 
 use maxncsp_interval::{BinaryOp, Enclosure, Interval, Step, Verdict};
-use maxncsp_model::{Band, Compiled, Logic, Tape};
+use maxncsp_model::{
+    Compiled,
+    internal::{Band, Logic, Tape},
+};
 
 use super::Oco;
 

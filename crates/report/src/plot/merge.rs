@@ -84,7 +84,7 @@ fn hull(answer: &Answer, group: &[Member]) -> Merged {
 
 #[cfg(test)]
 mod tests {
-    use maxncsp_search::{Solution, SolutionParts};
+    use maxncsp_search::{Solution, internal::SolutionParts};
     use rand::{RngExt, SeedableRng};
     use rand_chacha::ChaCha8Rng;
 

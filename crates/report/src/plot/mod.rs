@@ -62,7 +62,7 @@ pub enum PlotError {
     #[error("the solution belongs to another model")]
     OtherModel,
     /// No variable has this name.
-    #[error("there is no variable `{}` to draw", crate::printable(.0))]
+    #[error("there is no variable `{}` to draw", crate::internal::printable(.0))]
     UnknownVariable(String),
     /// The chosen variables are too few, too many, or repeated.
     #[error("choose from 2 to {MOST_AXES} different variables to draw")]
@@ -115,6 +115,7 @@ impl<'a> Plot<'a> {
     }
 
     /// Tells before a search whether [`with_axes`](Self::with_axes) will take these names.
+    #[doc(hidden)]
     pub fn check_axes(model: &Model, names: &[impl AsRef<str>]) -> Result<(), PlotError> {
         find_axes(&variable_names(model), names).map(drop)
     }

@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 
 use maxncsp_interval::{Enclosure, Interval, Step, Verdict};
-use maxncsp_model::{Band, Compiled, Tape};
+use maxncsp_model::{
+    Compiled,
+    internal::{Band, Tape},
+};
 use maxncsp_operators::Classifier;
 
 use super::{

@@ -9,14 +9,14 @@ use std::{
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use maxncsp_model::Model;
-use maxncsp_search::{Goal, Settings, Solution, SolutionParts, Status, Witness};
+use maxncsp_search::{Goal, Settings, Solution, Status, Witness, internal::SolutionParts};
 use serde_json::error::Category;
 
 use super::{
     STOP_REASONS,
     stored::{self, Exact, NOT_A_RESULT, Stored},
 };
-use crate::{RunOptions, printable, text::shortened};
+use crate::{RunOptions, internal::printable, text::shortened};
 
 const MOST_BYTES: u64 = 1 << 30;
 const LONGEST_MESSAGE: usize = 300;
@@ -171,6 +171,7 @@ impl ResultFile {
     }
 
     /// The inner and the boundary volume, as the file states them.
+    #[doc(hidden)]
     #[must_use]
     pub fn stated_volumes(&self) -> (f64, f64) {
         self.stated_volumes

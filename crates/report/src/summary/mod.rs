@@ -55,6 +55,7 @@ impl Summary<'_> {
     }
 
     /// Chooses how suggested options are written.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_spelling(self, spelling: Spelling) -> Self {
         Self { spelling, ..self }

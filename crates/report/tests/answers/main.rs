@@ -10,7 +10,7 @@ mod summary;
 
 use maxncsp_interval::Interval;
 use maxncsp_model::{Constraint, Expr, Model};
-use maxncsp_search::{Goal, Settings, Solution, SolutionParts, solve};
+use maxncsp_search::{Goal, Settings, Solution, internal::SolutionParts, solve};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 

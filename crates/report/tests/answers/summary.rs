@@ -1,6 +1,6 @@
 use maxncsp_interval::Relation;
 use maxncsp_model::{Condition, Constraint, Model};
-use maxncsp_report::{Report, Spelling};
+use maxncsp_report::{Report, internal::Spelling};
 use maxncsp_search::{Goal, Solution, Witness};
 
 use crate::{Result, paving, readings, solved};

@@ -1,7 +1,7 @@
 //! Shares the width of an undecided constraint out among the variables, whatever their scales.
 
 use maxncsp_interval::{BinaryOp, Enclosure, Interval, Step};
-use maxncsp_operators::Batch;
+use maxncsp_operators::internal::Batch;
 
 #[derive(Default)]
 pub(super) struct Blame {

@@ -18,6 +18,8 @@ const MOST_TRIES: usize = 2000;
 /// One in so many comes from a local search, which aims inside the constraints; the rest are random.
 const TRIES_PER_SEARCH: usize = 32;
 const MOST_EXTENSIONS: usize = 16;
+/// What is left round an inner box is two boxes for each variable, so its size grows with their square.
+const MOST_VARIABLES: usize = 1000;
 
 pub(super) fn ensure_inner_box(
     model: &Compiled,
@@ -27,7 +29,8 @@ pub(super) fn ensure_inner_box(
     limits: &Limits,
 ) {
     let domain = model.domain();
-    let Some(best) = findings.best.as_ref().filter(|best| best.score >= level && !domain.is_empty()) else {
+    let fits = !domain.is_empty() && domain.len() <= MOST_VARIABLES;
+    let Some(best) = findings.best.as_ref().filter(|best| best.score >= level && fits) else {
         return;
     };
     let dimension = domain.len().max(1);

@@ -2,19 +2,23 @@
 
 mod blame;
 mod carve;
+mod cover;
 pub(crate) mod crew;
 pub(crate) mod explorer;
+mod horizon;
 pub(crate) mod ids;
 pub(crate) mod job;
 mod least_squares;
 mod measure;
 pub(crate) mod orders;
+mod parts;
 mod paving;
 mod points;
 pub(crate) mod proof;
 mod rivalry;
 mod scout;
 mod scouts;
+mod stall;
 mod walk;
 mod wide;
 
@@ -22,7 +26,6 @@ use maxncsp_model::{Compiled, Score};
 
 use self::{
     crew::Crew,
-    job::Job,
     orders::{Aim, Orders},
     paving::Paving,
     proof::Proof,
@@ -33,25 +36,67 @@ use crate::{
     solver::Run,
 };
 
-pub(crate) fn search(mut run: Run) -> Findings {
+/// The work on a model as a whole before it is taken apart. The easiest need no more.
+const TRIAL_WORK: u64 = 100_000;
+
+/// How far a proof may go.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort {
+    /// It ends after this much work in all.
+    work: u64,
+    /// How many times over a model may be taken apart.
+    splits: u32,
+}
+
+impl Effort {
+    pub const FULL: Self = Self::up_to(u64::MAX);
+
+    pub const fn up_to(work: u64) -> Self {
+        Self { work, splits: 3 }
+    }
+
+    /// The effort for a part.
+    fn within(self, work: u64) -> Self {
+        Self { work, splits: self.splits - 1 }
+    }
+}
+
+/// The answer, and the work that its proof took.
+pub(crate) fn search(mut run: Run, effort: Effort) -> (Findings, u64) {
     let mut crew = Crew::new(run.model, run.limits, run.settings.threads());
     let mut proof = begin(run.model, run.settings);
-    prove(&mut proof, &mut run, &mut crew, u64::MAX);
-    conclude(proof, &mut run, &mut crew)
+    optimise(&mut proof, &mut run, &mut crew, effort);
+    let work = proof.work;
+    (conclude(proof, &mut run, &mut crew), work)
 }
 
 pub(crate) fn begin(model: &Compiled, settings: &Settings) -> Proof {
     Proof::new(model, paves_ties(settings), settings)
 }
 
-/// Runs rounds until the proof is over, is stopped, or has taken `work` in all.
-pub(crate) fn prove(proof: &mut Proof, run: &mut Run, crew: &mut Crew, work: u64) {
+/// Closes the bracket as far as `effort` allows, by way of the model's parts or its horizon where they help.
+pub(crate) fn optimise(proof: &mut Proof, run: &mut Run, crew: &mut Crew, effort: Effort) {
+    let limits = run.limits;
+    let is_spent = |proof: &Proof| proof.work >= effort.work || limits.should_stop();
+    prove(proof, run, crew, |proof| is_spent(proof) || proof.work >= TRIAL_WORK);
+    if effort.splits > 0 && proof.lower() < proof.upper() && !is_spent(proof) {
+        parts::prove_apart(proof, run, effort);
+    }
+    prove(proof, run, crew, |proof| is_spent(proof) || proof.is_stuck_far());
+    if proof.is_stuck_far() && !is_spent(proof) {
+        horizon::look_beyond(proof, run, effort);
+    }
+    prove(proof, run, crew, is_spent);
+}
+
+/// Runs rounds until the proof is over, is stopped, or has done `enough`.
+fn prove(proof: &mut Proof, run: &mut Run, crew: &mut Crew, enough: impl Fn(&Proof) -> bool) {
     let Run { model, limits, reporter, .. } = run;
     loop {
         let progress = proof.progress(model, 0.0);
         let mut report = || reporter.report(limits, |seconds| Progress { seconds, ..progress });
         report();
-        if proof.is_over() || proof.work >= work || limits.should_stop() {
+        if proof.is_over() || enough(proof) || limits.should_stop() {
             return;
         }
         let round = proof.next_round(model);
@@ -68,9 +113,22 @@ fn paves_ties(settings: &Settings) -> bool {
 }
 
 /// Paves what the settings ask for, after a proof that has ended or been stopped.
-pub(crate) fn conclude<'a>(mut proof: Proof, run: &mut Run<'a, '_>, crew: &mut Crew<'a>) -> Findings {
-    let (model, settings) = (run.model, run.settings);
-    let (lower, upper) = (proof.lower(), proof.upper());
+pub(crate) fn conclude<'a>(proof: Proof, run: &mut Run<'a, '_>, crew: &mut Crew<'a>) -> Findings {
+    let level = run.settings.goal().level(run.model, proof.lower());
+    let mut findings = conclude_at(proof, run, crew, level);
+    if let Some(level) = level {
+        carve::ensure_inner_box(run.model, &mut findings, level, run.settings.seed(), run.limits);
+    }
+    findings
+}
+
+fn conclude_at<'a>(
+    mut proof: Proof,
+    run: &mut Run<'a, '_>,
+    crew: &mut Crew<'a>,
+    level: Option<u128>,
+) -> Findings {
+    let (model, settings, upper) = (run.model, run.settings, proof.upper());
     let best = proof.best.take().map(|(find, seconds)| Incumbent {
         held: find.held.to_vec(),
         point: find.point,
@@ -79,19 +137,14 @@ pub(crate) fn conclude<'a>(mut proof: Proof, run: &mut Run<'a, '_>, crew: &mut C
     });
     let mut findings =
         Findings { best, upper, blamed: proof.blamed(), nodes: proof.nodes, ..Findings::default() };
-    let Some((level, upper)) =
-        settings.goal().level(model, lower).zip(upper).filter(|(level, upper)| level <= upper)
-    else {
+    let Some((level, upper)) = level.zip(upper).filter(|(level, upper)| level <= upper) else {
         return findings;
     };
+    let (work, mut seeds) = (proof.work, proof.into_seeds(model, level, settings.box_budget() / 2));
     let mut paving = Paving::new(run, crew, &mut findings, level);
-    let seeds = match settings.epsilon() {
-        _ if paves_ties(settings) => proof.take_seeds(model, settings.box_budget() / 2),
-        Some(_) => vec![Job::fresh(model, model.domain())],
-        None => paving.locate(upper, 1_000_000 + 16 * proof.work),
-    };
-    drop(proof);
+    if settings.epsilon().is_none() && seeds.iter().any(|job| job.upper > upper) {
+        seeds = paving.locate(seeds, upper, 1_000_000 + 16 * work);
+    }
     paving.finish(seeds);
-    carve::ensure_inner_box(model, &mut findings, level, settings.seed(), run.limits);
     findings
 }

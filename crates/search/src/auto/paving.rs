@@ -6,6 +6,7 @@ use maxncsp_interval::{Interval, IntervalBox};
 use rustc_hash::FxHashMap;
 
 use super::{
+    cover::widen,
     crew::Crew,
     job::{Held, Job},
     measure::Measure,
@@ -21,6 +22,7 @@ const ENTRIES_PER_BOX: usize = 100;
 const OVERHANG: f64 = 0.02;
 const TRIMMING_WORK: u64 = 10_000_000;
 const MOST_TRIMMED: usize = 2000;
+const MOST_AVOIDING_BOXES: usize = 100_000;
 const LEAST_WORK: u64 = 25_000;
 const MOST_WORK: u64 = 1_000_000;
 const MOST_JOBS: usize = 128;
@@ -50,16 +52,47 @@ impl<'p, 'a, 'r> Paving<'p, 'a, 'r> {
         Self { run, crew, findings, level, subsets, subset_entries: 0, leaves, leaf_bytes: 0, work: 0 }
     }
 
-    /// Cuts the domain down to boxes near the level, for at most `work`. Refining by volume cannot tell
+    /// Cuts `seeds` down to boxes near the level, for at most `work`. Refining by volume cannot tell
     /// those from the many boxes that are merely not refuted yet.
-    pub fn locate(&mut self, upper: u128, work: u64) -> Vec<Job> {
-        let root = Job::fresh(self.run.model, self.run.model.domain());
+    pub fn locate(&mut self, seeds: Vec<Job>, upper: u128, work: u64) -> Vec<Job> {
         let most = self.budget() / 4;
-        let left = self.exhaust(vec![root], Leaf::Bound(upper), |paving, waiting| {
+        let left = self.exhaust(seeds, Leaf::Bound(upper), |paving, waiting| {
             paving.work > work || paving.leaves.len() + waiting > most
         });
         self.leaf_bytes = 0;
         std::mem::take(&mut self.leaves).into_iter().chain(left).collect()
+    }
+
+    /// Paves just until no box `is_unwanted`, and gives all the boxes. `None` if `work` is not enough.
+    pub fn avoid(
+        mut self,
+        seeds: Vec<Job>,
+        is_unwanted: impl Fn(&[Interval]) -> bool,
+        work: u64,
+    ) -> Option<Vec<IntervalBox>> {
+        let dimension = self.run.model.domain().len();
+        self.keep(seeds);
+        loop {
+            let Findings { inner_sides, boundary_sides, .. } = &*self.findings;
+            let finished = inner_sides.chunks(dimension).chain(boundary_sides.chunks(dimension));
+            if finished.clone().any(&is_unwanted) {
+                return None;
+            }
+            let chosen: Vec<Job> = self.leaves.extract_if(.., |job| is_unwanted(&job.sides)).collect();
+            if chosen.is_empty() {
+                return Some(
+                    finished.chain(self.leaves.iter().map(|job| &*job.sides)).map(Into::into).collect(),
+                );
+            }
+            self.leaf_bytes -= chosen.iter().map(Job::bytes).sum::<usize>();
+            self.work += 5 * (self.boxes() * dimension) as u64;
+            let is_spent = |paving: &Self, waiting: usize| {
+                paving.work > work || paving.boxes() + waiting > MOST_AVOIDING_BOXES
+            };
+            if !self.exhaust(chosen, Leaf::Splits(4), is_spent).is_empty() {
+                return None;
+            }
+        }
     }
 
     pub fn finish(mut self, seeds: Vec<Job>) {
@@ -190,6 +223,10 @@ impl<'p, 'a, 'r> Paving<'p, 'a, 'r> {
 
             mean_work = outcomes.iter().map(|outcome| outcome.work).sum::<u64>() / count as u64;
             for mut outcome in outcomes {
+                // A box that was handed back would get all its splits anew, and so would its own parts.
+                if matches!(leaf, Leaf::Splits(_)) {
+                    outcome.parked.append(&mut outcome.pending);
+                }
                 waiting_bytes += outcome.pending.iter().map(Job::bytes).sum::<usize>();
                 waiting.extend(outcome.pending.drain(..).rev());
                 self.take(outcome);
@@ -251,10 +288,6 @@ fn allowed_range(known: Interval, hull: Interval) -> Interval {
     } else {
         Interval::new(end(known.lo(), hull.lo(), -1.0), end(known.hi(), hull.hi(), 1.0))
     }
-}
-
-fn widen(hull: &mut [Interval], sides: &[Interval]) {
-    hull.iter_mut().zip(sides).for_each(|(hull, side)| *hull = hull.hull(*side));
 }
 
 fn is_as_bounded(sides: &[Interval], other: &[Interval]) -> bool {

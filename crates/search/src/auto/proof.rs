@@ -9,9 +9,11 @@ use maxncsp_interval::IntervalBox;
 use maxncsp_model::Compiled;
 
 use super::{
+    cover::{Cover, widen},
     job::{Errand, Job, deal},
     orders::{Bounds, Find, Outcome},
     scouts::Scouts,
+    stall::Stall,
 };
 use crate::{Phase, Progress, Settings};
 
@@ -20,12 +22,12 @@ const CROWDED_BYTES: usize = 256 << 20;
 /// Past these, only the hull of the ties is kept.
 const MOST_TIES: usize = 30_000;
 const MOST_TIE_BYTES: usize = 64 << 20;
-/// Once the bracket cannot close, the lower bound gets this much work, and twice what the upper one took.
 const GRACE_WORK: u64 = 150_000_000;
-/// The least work without a fall of the upper bound that counts as a stall.
-const STALLED_WORK: u64 = 10_000_000;
 /// Levels below its job at which a box beside a stuck one is still worth a dive of its own.
 const NEAR_STUCK: u32 = 12;
+
+/// Beyond this, a stuck box is likely to be so because floats are coarse there.
+const FAR: f64 = 1e12;
 
 /// The size of rounds: how much work a dive may take, and how many dives there are.
 #[derive(Clone, Copy)]
@@ -54,6 +56,14 @@ pub(crate) struct Proof {
     pub pace: Pace,
     bounds: Bounds,
     pub best: Option<(Find, f64)>,
+    /// The boxes that it started from.
+    cover: Cover,
+    /// An upper bound that was proved by other means.
+    ceiling: u128,
+    /// Whether those have done all that can be done.
+    is_settled: bool,
+    /// The work that the lower bound gets once the bracket cannot close, beside twice what the upper one took.
+    pub grace: u64,
     /// Boxes that may beat the best score, by bound and then by age.
     queue: BTreeMap<(u128, u64), Job>,
     /// Those that cannot lower the upper bound, but may hold a better point; the largest first.
@@ -67,16 +77,18 @@ pub(crate) struct Proof {
     forgotten: Option<(IntervalBox, u128)>,
     /// The smallest sets of open constraints on the stuck boxes with the highest bound.
     blamed: Vec<Vec<u32>>,
+    /// Whether one of those boxes is far out on an endless axis.
+    is_stuck_far: bool,
     scouts: Scouts,
     pub nodes: u64,
     pub work: u64,
+    /// The parts of that which went on optional boxes, and on searches of other models.
     optional_work: u64,
+    aside_work: u64,
     /// The last round's number of jobs and their mean work.
     last_round: (usize, u64),
     is_optional_round: bool,
-    /// The upper bound, the work at which it was reached, and the work at which the next plunge is due.
-    stall: (u128, u64, u64),
-    plunges: u32,
+    stall: Stall,
 }
 
 impl Proof {
@@ -87,6 +99,10 @@ impl Proof {
             pace,
             bounds: Bounds { keep_ties, ..Bounds::default() },
             best: None,
+            cover: Cover { level: 0, boxes: vec![model.domain().clone()] },
+            ceiling: u128::MAX,
+            is_settled: false,
+            grace: GRACE_WORK,
             queue,
             optional,
             serial: 0,
@@ -96,14 +112,15 @@ impl Proof {
             tie_bytes: 0,
             forgotten: None,
             blamed,
+            is_stuck_far: false,
             scouts: Scouts::new(model, settings.seed()),
             nodes: 0,
             work: 0,
             optional_work: 0,
+            aside_work: 0,
             last_round: (1, pace.least_work),
             is_optional_round: false,
-            stall: (0, 0, 0),
-            plunges: 0,
+            stall: Stall::default(),
         };
         proof.file(Job::fresh(model, model.domain()));
         proof
@@ -115,7 +132,40 @@ impl Proof {
 
     /// Between rounds: no point scores more. `None` if no point is feasible.
     pub fn upper(&self) -> Option<u128> {
-        self.queue.last_key_value().map(|(key, _)| key.0).max(self.bounds.stuck).max(self.bounds.best)
+        let unsettled = self.queue.last_key_value().map(|(key, _)| key.0).max(self.bounds.stuck);
+        unsettled.map(|upper| upper.min(self.ceiling)).max(self.bounds.best)
+    }
+
+    /// Whether the bracket is held open far out on an endless axis.
+    pub fn is_stuck_far(&self) -> bool {
+        self.is_stuck_far && !self.is_settled && self.lower() < self.bounds.stuck.min(self.upper())
+    }
+
+    /// Notes that no point scores more than `ceiling`.
+    pub fn cap(&mut self, ceiling: u128) {
+        self.ceiling = self.ceiling.min(ceiling);
+    }
+
+    /// Starts again from `cover`, keeping the best point.
+    pub fn confine(&mut self, model: &Compiled, cover: Cover) {
+        self.cap(self.upper().unwrap_or(0));
+        (self.queue, self.optional, self.bytes) = Default::default();
+        (self.ties, self.tie_bytes, self.forgotten) = Default::default();
+        // What lies outside is not searched, and may score just less than the level.
+        (self.bounds.stuck, self.is_stuck_far) = (cover.level.checked_sub(1), false);
+        cover.boxes.iter().for_each(|sides| self.file(Job::fresh(model, sides)));
+        self.cover = cover;
+    }
+
+    /// Ends the proof with the bracket as it stands, because of these constraints.
+    pub fn settle(&mut self, blamed: Vec<u32>) {
+        (self.is_settled, self.blamed) = (true, vec![blamed]);
+    }
+
+    /// Counts a search that was made on its behalf.
+    pub fn account(&mut self, nodes: u64, work: u64) {
+        (self.nodes, self.work) = (self.nodes + nodes, self.work + work);
+        self.aside_work += work;
     }
 
     pub fn progress(&self, model: &Compiled, seconds: f64) -> Progress {
@@ -134,8 +184,10 @@ impl Proof {
     }
 
     pub fn is_over(&self) -> bool {
-        let is_in_grace = self.optional_work <= GRACE_WORK + 2 * (self.work - self.optional_work);
-        self.queue.is_empty() && (self.optional.is_empty() || !is_in_grace || self.bytes > self.crowded_bytes)
+        let is_in_grace =
+            self.optional_work <= self.grace + 2 * (self.work - self.optional_work - self.aside_work);
+        let is_hopeful = !self.optional.is_empty() && is_in_grace && self.bytes <= self.crowded_bytes;
+        self.is_settled || self.lower() >= Some(self.ceiling) || (self.queue.is_empty() && !is_hopeful)
     }
 
     /// The next jobs to run; at least one, unless the proof is over.
@@ -164,7 +216,11 @@ impl Proof {
             self.work,
             &mut expected,
         );
-        scouts.extend(self.plunge(model, upper));
+        if let Some(errand) = self.stall.plunge(upper, self.work).filter(|_| !self.is_optional_round) {
+            let holds_top = |start: &&IntervalBox| IntervalBox::from(&*jobs[0].sides).is_subset_of(start);
+            let start = self.cover.boxes.iter().find(holds_top).unwrap_or(model.domain());
+            scouts.push(Job { upper, errand, ..Job::fresh(model, start) });
+        }
         scouts.extend(jobs);
         let jobs = scouts;
         Round {
@@ -175,31 +231,12 @@ impl Proof {
         }
     }
 
-    /// Where the bound cannot fall, as at a pole or at infinity, dives may still refute box after box and
-    /// never meet one that is stuck. So while the bound stalls, a side search goes looking for one.
-    fn plunge(&mut self, model: &Compiled, upper: u128) -> Option<Job> {
-        if upper != self.stall.0 {
-            self.stall = (upper, self.work, self.work + STALLED_WORK.max(self.work / 2));
-        }
-        if self.is_optional_round || self.work < self.stall.2 {
-            return None;
-        }
-        let stalled = self.work - self.stall.1;
-        self.stall.2 = self.work + stalled / 2;
-        self.plunges += 1;
-        let errand = Errand::Plunge {
-            outward: self.plunges % 2 == 1,
-            work: (stalled / 16).clamp(STALLED_WORK, 20 * STALLED_WORK),
-        };
-        Some(Job { upper, errand, ..Job::fresh(model, model.domain()) })
-    }
-
     /// Takes in the outcome of each task of `round`, in order.
     pub fn merge(&mut self, round: &Round, mut outcomes: Vec<Outcome>, seconds: f64) {
         let before = self.bounds;
         for outcome in &mut outcomes {
             if let Some(find) = outcome.find.take() {
-                self.take_find(find, seconds);
+                self.raise(find, seconds);
             }
             outcome.stuck.iter().for_each(|job| self.take_stuck(job));
         }
@@ -239,7 +276,14 @@ impl Proof {
         round.tasks.into_iter().flatten().for_each(|job| self.file(job));
     }
 
-    fn take_find(&mut self, find: Find, seconds: f64) {
+    /// Takes in a point that was found by other means.
+    pub fn take_find(&mut self, find: Find, seconds: f64) {
+        let before = self.bounds;
+        self.raise(find, seconds);
+        self.refile(before);
+    }
+
+    fn raise(&mut self, find: Find, seconds: f64) {
         if Some(find.score) > self.bounds.best {
             self.bounds.best = Some(find.score);
             self.best = Some((find, seconds));
@@ -250,7 +294,10 @@ impl Proof {
         if Some(job.upper) > self.bounds.stuck {
             self.bounds.stuck = Some(job.upper);
             self.blamed.clear();
+            self.is_stuck_far = false;
         }
+        self.is_stuck_far |=
+            Some(job.upper) == self.bounds.stuck && job.sides.iter().any(|side| side.mag() > FAR);
         let open = job.open.to_vec();
         let within = |small: &[u32], large: &[u32]| small.iter().all(|id| large.binary_search(id).is_ok());
         if Some(job.upper) == self.bounds.stuck
@@ -307,13 +354,19 @@ impl Proof {
     fn forget(&mut self, job: &Job) {
         if job.upper >= self.bounds.level() {
             let (hull, upper) = self.forgotten.get_or_insert_with(|| (job.sides[..].into(), job.upper));
-            hull.iter_mut().zip(&job.sides).for_each(|(hull, side)| *hull = hull.hull(*side));
+            widen(hull, &job.sides);
             *upper = job.upper.max(*upper);
         }
     }
 
-    /// Boxes that hold every point of the best score, if ties were kept: at most `most`, or else one.
-    pub fn take_seeds(&mut self, model: &Compiled, most: usize) -> Vec<Job> {
+    /// Boxes that hold every point of `level` or more. Ties give at most `most`, or else one.
+    pub fn into_seeds(mut self, model: &Compiled, level: u128, most: usize) -> Vec<Job> {
+        if level < self.cover.level {
+            return vec![Job::fresh(model, model.domain())];
+        }
+        if level != self.bounds.level() || !self.bounds.keep_ties {
+            return self.cover.boxes.iter().map(|sides| Job::fresh(model, sides)).collect();
+        }
         let mut seeds = std::mem::take(&mut self.ties);
         seeds.extend(
             std::mem::take(&mut self.queue)

@@ -3,8 +3,8 @@
 //! Each step is a damped Gauss-Newton move toward the constraints that are nearly satisfied. What counts
 //! as near shrinks from step to step, so far ones, the likely outliers, lose their pull.
 
-use maxncsp_interval::{AffineEvaluator, BATCH, Interval};
-use maxncsp_model::{Compiled, Logic};
+use maxncsp_interval::{BATCH, Interval, internal::AffineEvaluator};
+use maxncsp_model::{Compiled, internal::Logic};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -155,7 +155,7 @@ struct Reading<'e> {
 }
 
 impl<'e> Reading<'e> {
-    fn new(evaluator: &'e AffineEvaluator, band: &maxncsp_model::Band) -> Self {
+    fn new(evaluator: &'e AffineEvaluator, band: &maxncsp_model::internal::Band) -> Self {
         let form = evaluator.form(band.value);
         let [low, high] =
             [band.low, band.high].map(|edge| edge.map(|edge| evaluator.form(edge.slot).centre()));

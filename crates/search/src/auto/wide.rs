@@ -2,14 +2,14 @@
 
 use maxncsp_interval::Interval;
 use maxncsp_model::Compiled;
-use maxncsp_operators::{Ac3, Batch, Classifier, Hc4Revise};
+use maxncsp_operators::{Ac3, Classifier, Hc4Revise, internal::Batch};
 
 use super::{blame::Blame, points};
 use crate::slabs::{Mask, Node, Table};
 
 /// How many open rows have a say in the choice of an axis.
 const SAMPLED_ROWS: usize = 6;
-const MOST_PROPAGATED_ROWS: usize = 1000;
+pub(super) const MOST_PROPAGATED_ROWS: usize = 1000;
 
 pub(super) struct Wide<'a> {
     model: &'a Compiled,

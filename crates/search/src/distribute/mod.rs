@@ -31,7 +31,7 @@ use maxncsp_model::{Compiled, Model};
 use crate::{
     Cancel, Progress, Settings, SettingsError, Solution,
     auto::{
-        self,
+        self, Effort,
         crew::Crew,
         explorer::Explorer,
         orders::{Aim, Orders},
@@ -115,7 +115,7 @@ impl Coordinator {
         self.recall();
         if self.rounds == 0 {
             let (mut run, mut crew) = local(&self.model, &self.settings, &self.limits);
-            auto::prove(&mut self.proof, &mut run, &mut crew, self.local_work);
+            auto::optimise(&mut self.proof, &mut run, &mut crew, Effort::up_to(self.local_work));
             self.proof.pace = CLUSTER;
         }
         if self.proof.is_over() || self.limits.should_stop() {

@@ -59,6 +59,11 @@ impl<const N: usize> Direction<N> {
     }
 }
 
+#[inline(always)]
+fn count_blurred<L: Lanes>(lanes: L, block: Block, reach: Vector<L>, rows: u8) -> u32 {
+    (rows & (reach * lanes.splat(BLURRED)).less(lanes.load(block.error))).count_ones()
+}
+
 /// Rates each axis by its share in the reach of the open rows.
 #[inline(always)]
 pub(super) fn weigh_axes<L: Lanes, const N: usize>(
@@ -72,7 +77,7 @@ pub(super) fn weigh_axes<L: Lanes, const N: usize>(
     for &(index, rows) in sample.blocks() {
         let block = table.block(index, frame.axes);
         let (_, reach) = block.on(lanes, frame);
-        blurred += (rows & (reach * lanes.splat(BLURRED)).less(lanes.load(block.error))).count_ones();
+        blurred += count_blurred(lanes, block, reach, rows);
         let share = (lanes.splat(1.0) / reach).only(rows, 0.0);
         for (effect, slope) in effects.iter_mut().zip(block.slopes) {
             *effect = *effect + lanes.load(slope).abs() * share;
@@ -103,7 +108,7 @@ pub(super) fn weigh_axes_across<L: Lanes, const N: usize>(
             parts[axis] = direction.across(lanes, block, frame, axis).max(along);
             reach = reach + parts[axis];
         }
-        blurred += (rows & (reach * lanes.splat(BLURRED)).less(lanes.load(block.error))).count_ones();
+        blurred += count_blurred(lanes, block, reach, rows);
         let share = (lanes.splat(1.0) / reach).only(rows, 0.0);
         for axis in 0..frame.axes {
             effects[axis] = effects[axis] + parts[axis] * share;

@@ -1,7 +1,10 @@
 //! Builds the slabs of a table on an anchor box, from affine forms.
 
-use maxncsp_interval::{AffineEvaluator, BATCH, Interval, Kernel};
-use maxncsp_model::{Band, Compiled, Logic, Tape};
+use maxncsp_interval::{BATCH, Interval, Kernel, internal::AffineEvaluator};
+use maxncsp_model::{
+    Compiled,
+    internal::{Band, Logic, Tape},
+};
 
 use super::{
     MOST_AXES, Table,

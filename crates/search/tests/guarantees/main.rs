@@ -4,6 +4,7 @@
 mod check;
 mod oracle;
 mod problem;
+mod structured;
 
 use maxncsp_search::{Algorithm, Settings, Solution, Stats, Status, solve};
 use proptest::{
@@ -13,7 +14,11 @@ use proptest::{
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::{check::Judge, problem::Problem};
+use crate::{
+    check::{Judge, Point},
+    problem::Problem,
+    structured::Case,
+};
 
 fn without_stats(solution: &Solution) -> String {
     let mut parts = solution.clone().into_parts();
@@ -21,11 +26,22 @@ fn without_stats(solution: &Solution) -> String {
     format!("{parts:?}")
 }
 
+/// Points whose coordinates are good points of each guide in turn.
+fn guided_points(judge: &mut Judge, guides: &[Problem]) -> Vec<Point> {
+    let good_points = |guide: &Problem| {
+        judge.points_near(&solve(&guide.model(), &Settings::default().with_box_budget(60)).unwrap())
+    };
+    let joined = |a: Vec<Point>, b: Vec<Point>| a.into_iter().zip(b).map(|(a, b)| [a, b].concat()).collect();
+    guides.iter().map(good_points).reduce(joined).unwrap_or_default()
+}
+
 /// Each algorithm's points are tried on the others too, so their pavings must agree as well.
-fn guarantees_hold(algorithms: &[Algorithm], problem: &Problem, settings: &Settings) -> TestCaseResult {
+fn guarantees_hold(algorithms: &[Algorithm], case: &Case, settings: &Settings) -> TestCaseResult {
+    let Case { problem, guides } = case;
     let model = problem.model();
     let mut judge = Judge::new(problem, ChaCha8Rng::seed_from_u64(0));
     let mut points: Vec<_> = (0..80).map(|_| judge.point_of_domain()).collect();
+    points.extend(guided_points(&mut judge, guides));
     let mut solutions = Vec::new();
     for &algorithm in algorithms {
         let on = |threads| {
@@ -59,11 +75,15 @@ fn guarantees_hold(algorithms: &[Algorithm], problem: &Problem, settings: &Setti
 }
 
 fn run(algorithms: &[Algorithm], cases: u32) {
+    run_on(problem::problem().prop_map(|problem| Case { problem, guides: Vec::new() }), algorithms, cases);
+}
+
+fn run_on(problems: impl Strategy<Value = Case>, algorithms: &[Algorithm], cases: u32) {
     let (rng_seed, failure_persistence) = (RngSeed::Fixed(algorithms.len() as u64), None);
     let config = ProptestConfig { cases, rng_seed, failure_persistence, ..ProptestConfig::default() };
     let outcome = TestRunner::new(contextualize_config(config))
-        .run(&(problem::problem(), problem::settings()), |(problem, settings)| {
-            guarantees_hold(algorithms, &problem, &settings)
+        .run(&(problems, problem::settings()), |(case, settings)| {
+            guarantees_hold(algorithms, &case, &settings)
         });
     outcome.unwrap_or_else(|failure| panic!("{failure:?}"));
 }
@@ -71,6 +91,16 @@ fn run(algorithms: &[Algorithm], cases: u32) {
 #[test]
 fn auto_keeps_the_guarantees() {
     run(&[Algorithm::Auto], 100);
+}
+
+#[test]
+fn auto_keeps_them_on_models_in_parts() {
+    run_on(structured::in_parts(), &[Algorithm::Auto], 60);
+}
+
+#[test]
+fn auto_keeps_them_on_endless_axes() {
+    run_on(structured::endless(), &[Algorithm::Auto], 60);
 }
 
 #[test]

@@ -97,7 +97,7 @@ impl Problem {
     }
 }
 
-fn number() -> impl Strategy<Value = Hundredths> + Clone {
+pub fn number() -> impl Strategy<Value = Hundredths> + Clone {
     prop_oneof![
         (-3..=3).prop_map(|n| n * 100),
         (-8..=8).prop_map(|n| n * 25),
@@ -105,12 +105,12 @@ fn number() -> impl Strategy<Value = Hundredths> + Clone {
     ]
 }
 
-fn fixed() -> BoxedStrategy<Term> {
+pub fn fixed() -> BoxedStrategy<Term> {
     let column = proptest::array::uniform(number()).prop_map(Term::Column);
     prop_oneof![10 => number().prop_map(Term::Number), 10 => column, 1 => Just(Term::Pi)].boxed()
 }
 
-fn binary(op: BinaryOp, a: Term, b: Term) -> Term {
+pub fn binary(op: BinaryOp, a: Term, b: Term) -> Term {
     Term::Binary(op, Box::new(a), Box::new(b))
 }
 
@@ -131,7 +131,7 @@ fn term() -> BoxedStrategy<Term> {
 }
 
 /// Bands round a line, and discs: what fitting and covering problems are made of.
-fn familiar() -> impl Strategy<Value = Claim> {
+pub fn familiar() -> impl Strategy<Value = Claim> {
     (fixed(), fixed(), 1..150, any::<bool>()).prop_map(|(a, b, reach, is_band)| {
         let (x, y) = (Term::Var(0), binary(BinaryOp::Sub, Term::Var(1), b));
         let size = match is_band {

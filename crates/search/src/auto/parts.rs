@@ -1,0 +1,139 @@
+//! Proves the parts of a model one by one, so that their costs add up instead of multiplying.
+//!
+//! No point scores more than the parts' upper bounds and the links between them. The parts' best points
+//! make one of the whole, which reaches that sum if it happens to satisfy the links.
+
+use maxncsp_interval::{Interval, IntervalBox};
+use maxncsp_model::{Compiled, internal::Part};
+
+use super::{
+    Effort, begin, conclude_at,
+    cover::{Cover, islands},
+    job::Held,
+    optimise,
+    orders::Find,
+    points,
+    proof::Proof,
+    prove,
+    wide::Wide,
+};
+use crate::{findings::Findings, solver::Run};
+
+const FIRST_TURN: u64 = 2_000_000;
+/// The boxes of the cover, which are combinations of the parts' separate regions.
+const MOST_COMBINATIONS: usize = 64;
+/// The boxes with which the range of a part is outlined.
+const LEAST_BOXES: usize = 16;
+const MOST_BOXES: usize = 4000;
+
+/// Tells `whole` what the parts of its model prove, if it has any.
+pub(super) fn prove_apart(whole: &mut Proof, run: &mut Run, effort: Effort) {
+    let Some((parts, links)) = run.model.parts() else { return };
+    let mut proofs: Vec<Proof> = parts.iter().map(|part| begin(&part.model, run.settings)).collect();
+    proofs.iter_mut().for_each(|proof| proof.grace = whole.grace / parts.len() as u64);
+
+    // Each gets a short turn first, so that a hard part cannot use up the time before another has a point.
+    let mut bytes = proofs.iter().map(Proof::bytes).sum::<usize>();
+    for is_first_turn in [true, false] {
+        for (part, proof) in parts.iter().zip(&mut proofs) {
+            if proof.is_over() || run.limits.should_stop() {
+                continue;
+            }
+            let (nodes, work) = (proof.nodes, proof.work);
+            let effort = effort.within(work.saturating_add(effort.work.saturating_sub(whole.work)));
+            bytes -= proof.bytes();
+            run.aside(&part.model, run.settings, whole.progress(run.model, 0.0), |run, crew| {
+                if is_first_turn {
+                    prove(proof, run, crew, |proof| proof.work >= FIRST_TURN.min(effort.work));
+                } else {
+                    optimise(proof, run, crew, effort);
+                }
+            });
+            bytes += proof.bytes();
+            run.limits.note_memory(bytes);
+            whole.account(proof.nodes - nodes, proof.work - work);
+            if proof.upper().is_none() {
+                return whole.confine(run.model, Cover { level: 0, boxes: Vec::new() });
+            }
+        }
+    }
+
+    let ceiling = proofs.iter().filter_map(Proof::upper).sum::<u128>() + run.model.weigh(&links);
+    whole.cap(ceiling);
+    let mut is_settled = false;
+    if let Some((find, keeps_links)) = combine(run.model, &parts, &proofs, &links) {
+        whole.take_find(find, run.limits.seconds());
+        is_settled = keeps_links && proofs.iter().all(Proof::is_over);
+    }
+    let blamed = parts.iter().zip(&proofs).filter(|(_, proof)| proof.lower() < proof.upper());
+    let blamed: Vec<u32> = blamed.flat_map(|(part, proof)| in_whole(part, proof.blamed())).collect();
+
+    let better = whole.lower().map_or(0, |lower| lower + 1);
+    let paved = run.settings.goal().level(run.model, whole.lower());
+    if paved.is_some() || !is_settled {
+        let level = paved.unwrap_or(better).min(better);
+        let boxes = match ceiling.checked_sub(level) {
+            Some(slack) => outline(whole, run, &parts, proofs, slack),
+            None => Vec::new(),
+        };
+        whole.confine(run.model, Cover { level, boxes });
+    }
+    if is_settled {
+        whole.settle(blamed);
+    }
+}
+
+fn in_whole(part: &Part, constraints: Vec<u32>) -> impl Iterator<Item = u32> {
+    constraints.into_iter().map(|id| part.constraints[id as usize])
+}
+
+/// The point made of the parts' best ones, and whether it satisfies every link.
+fn combine(model: &Compiled, parts: &[Part], proofs: &[Proof], links: &[u32]) -> Option<(Find, bool)> {
+    let mut point: Vec<f64> = model.domain().iter().map(|&side| points::centre(side)).collect();
+    let (mut held, mut score) = (Vec::new(), 0);
+    for (part, proof) in parts.iter().zip(proofs) {
+        let (find, _) = proof.best.as_ref()?;
+        part.axes.iter().zip(&find.point).for_each(|(&axis, &x)| point[axis] = x);
+        held.extend(in_whole(part, find.held.to_vec()));
+        score += find.score;
+    }
+    let mut wide = Wide::new(model);
+    score += wide.score_point(point.iter().copied(), links.iter().copied(), &mut 0)?;
+    let (_, kept) = wide.last_point();
+    held.extend(kept);
+    Some((Find { point, held: Held::default().and(held), score }, kept.len() == links.len()))
+}
+
+/// Boxes that hold every point at which no part falls more than `slack` short of its upper bound.
+fn outline(
+    whole: &mut Proof,
+    run: &mut Run,
+    parts: &[Part],
+    proofs: Vec<Proof>,
+    slack: u128,
+) -> Vec<IntervalBox> {
+    let budget = (run.settings.box_budget() / parts.len()).clamp(LEAST_BOXES, MOST_BOXES);
+    let settings = run.settings.coarse(budget);
+    let mut boxes = vec![run.model.domain().clone()];
+    for (part, proof) in parts.iter().zip(proofs) {
+        let (level, nodes) = (proof.upper().unwrap_or(0).saturating_sub(slack), proof.nodes);
+        let known = whole.progress(run.model, 0.0);
+        let Findings { inner_sides, boundary_sides, nodes: all_nodes, .. } =
+            run.aside(&part.model, &settings, known, |run, crew| conclude_at(proof, run, crew, Some(level)));
+        whole.account(all_nodes - nodes, 0);
+        let paving = inner_sides.chunks(part.axes.len()).chain(boundary_sides.chunks(part.axes.len()));
+        let islands = islands(paving.collect(), MOST_COMBINATIONS / boxes.len().max(1));
+        let place = |whole: &mut IntervalBox, island: &[Interval]| {
+            part.axes.iter().zip(island).for_each(|(&axis, &side)| whole[axis] = side);
+        };
+        let count = boxes.len();
+        boxes.resize(count * islands.len(), IntervalBox::from(Vec::new()));
+        for index in (0..boxes.len()).rev() {
+            if index >= count {
+                boxes[index] = boxes[index % count].clone();
+            }
+            place(&mut boxes[index], &islands[index / count]);
+        }
+    }
+    boxes
+}
