@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod auto;
+mod conflicts;
 #[cfg(feature = "distribute")]
 pub mod distribute;
 mod effort;

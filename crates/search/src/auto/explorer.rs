@@ -4,13 +4,15 @@ use maxncsp_model::Compiled;
 
 use super::{
     job::{Errand, Job},
-    orders::{Orders, Outcome},
+    orders::{Aim, Orders, Outcome},
+    proof::Pace,
     rivalry::Rivalry,
     scout::Scout,
     walk::{Step, Walk},
     wide::Wide,
 };
 use crate::{
+    conflicts::Conflicts,
     monitor::Limits,
     slabs::{Lineariser, Node, Processor, Table, Tightener},
 };
@@ -29,6 +31,7 @@ pub(super) struct Tools<'a> {
     pub lineariser: Lineariser<'a>,
     pub tightener: Tightener,
     pub rivalry: Rivalry<'a>,
+    pub conflicts: Conflicts,
     pub scout: Scout,
     pub sample: (Table, Node),
 }
@@ -37,7 +40,7 @@ impl<'a> Explorer<'a> {
     pub fn new(model: &'a Compiled) -> Self {
         let processor = Processor::detect();
         let (lineariser, tightener) = (Lineariser::new(model, processor), Tightener::new(processor));
-        let (scout, sample) = Default::default();
+        let (conflicts, scout, sample) = Default::default();
         let steps = std::iter::repeat_with(Step::default).take(MOST_STEPS).collect();
         Self {
             tools: Tools {
@@ -46,6 +49,7 @@ impl<'a> Explorer<'a> {
                 lineariser,
                 tightener,
                 rivalry: Rivalry::new(model),
+                conflicts,
                 scout,
                 sample,
             },
@@ -56,6 +60,10 @@ impl<'a> Explorer<'a> {
     /// Explores each job in turn. A better score found in one prunes the next.
     pub fn run(&mut self, jobs: &[Job], orders: Orders, limits: &Limits) -> Outcome {
         let mut walk = Walk::new(&mut self.tools, orders.aim, limits);
+        // While dives are at their shortest the proof is young, and likely to end soon without conflicts.
+        if matches!(orders.aim, Aim::Prove(_)) && orders.work > Pace::THREADS.least_work {
+            walk.allow_conflicts(orders.work / 8);
+        }
         for job in jobs {
             match job.errand {
                 _ if limits.reason().is_some() => walk.outcome.pending.push(job.clone()),

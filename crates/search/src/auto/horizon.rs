@@ -8,8 +8,7 @@ use maxncsp_operators::{Ac3, Hc4Revise};
 use super::{
     Effort,
     cover::{Cover, islands},
-    job::{Held, Job},
-    orders::Find,
+    job::Job,
     paves_ties,
     paving::Paving,
     proof::Proof,
@@ -48,11 +47,11 @@ pub(super) fn look_beyond(proof: &mut Proof, run: &mut Run, effort: Effort) {
         prove(&mut far, run, crew, |far| far.work >= work);
         proof.account(far.nodes, far.work);
         let Some(upper) = far.upper() else {
-            return proof.confine(model, Cover { level: 0, boxes: Vec::new() });
+            return proof.refute(model);
         };
         proof.cap(upper);
         let point = far.best.as_ref().map(|(find, _)| original_point(&projective, &region, &find.point));
-        if let Some(find) = point.and_then(|point| scored(model, point)) {
+        if let Some(find) = point.and_then(|point| Wide::new(model).find_at(point, &mut 0)) {
             proof.take_find(find, run.limits.seconds());
         }
         let goal = run.settings.goal();
@@ -97,10 +96,4 @@ fn original_point(projective: &Projective, region: &[Interval], image: &[f64]) -
     }
     let clamped = |(x, side): (f64, &Interval)| x.clamp(side.lo(), side.hi());
     projective.original(&image).mid().into_iter().zip(region).map(clamped).collect()
-}
-
-fn scored(model: &Compiled, point: Vec<f64>) -> Option<Find> {
-    let mut wide = Wide::new(model);
-    let score = wide.score_point(point.iter().copied(), 0..model.len(), &mut 0)?;
-    Some(Find { point, held: Held::default().and(wide.last_point().1.to_vec()), score })
 }

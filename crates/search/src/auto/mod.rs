@@ -18,8 +18,10 @@ pub(crate) mod proof;
 mod rivalry;
 mod scout;
 mod scouts;
+mod shave;
 mod stall;
 mod walk;
+mod whole;
 mod wide;
 
 use maxncsp_model::{Compiled, Score};
@@ -38,6 +40,10 @@ use crate::{
 
 /// The work on a model as a whole before it is taken apart. The easiest need no more.
 const TRIAL_WORK: u64 = 100_000;
+
+/// A proof is reviewed after this much work, and whenever that has doubled.
+const FIRST_REVIEW: u64 = 1_000_000;
+const LONG_PROOF: u64 = 8_000_000;
 
 /// How far a proof may go.
 #[derive(Clone, Copy)]
@@ -82,7 +88,18 @@ pub(crate) fn optimise(proof: &mut Proof, run: &mut Run, crew: &mut Crew, effort
     if effort.splits > 0 && proof.lower() < proof.upper() && !is_spent(proof) {
         parts::prove_apart(proof, run, effort);
     }
-    prove(proof, run, crew, |proof| is_spent(proof) || proof.is_stuck_far());
+    let (mut due, mut has_conflicts) = (FIRST_REVIEW.max(proof.work), true);
+    let is_paused = |proof: &Proof| proof.is_over() || is_spent(proof) || proof.is_stuck_far();
+    while !is_paused(proof) {
+        if proof.work >= due {
+            has_conflicts = has_conflicts && whole::weigh_conflicts(proof, run, due / 2);
+            if proof.work >= LONG_PROOF && !proof.is_over() {
+                proof.drop_ties_if_tight(run.model);
+            }
+            due = 2 * proof.work;
+        }
+        prove(proof, run, crew, |proof| is_paused(proof) || proof.work >= due);
+    }
     if proof.is_stuck_far() && !is_spent(proof) {
         horizon::look_beyond(proof, run, effort);
     }
@@ -141,9 +158,14 @@ fn conclude_at<'a>(
         return findings;
     };
     let (work, mut seeds) = (proof.work, proof.into_seeds(model, level, settings.box_budget() / 2));
+    let limits = run.limits;
     let mut paving = Paving::new(run, crew, &mut findings, level);
-    if settings.epsilon().is_none() && seeds.iter().any(|job| job.upper > upper) {
-        seeds = paving.locate(seeds, upper, 1_000_000 + 16 * work);
+    if settings.epsilon().is_none() {
+        shave::shave(model, &mut seeds, level, limits);
+        if seeds.iter().any(|job| job.upper > upper) {
+            seeds = paving.locate(seeds, upper, 1_000_000 + 16 * work);
+            shave::shave(model, &mut seeds, level, limits);
+        }
     }
     paving.finish(seeds);
     findings

@@ -53,7 +53,7 @@ pub(super) fn prove_apart(whole: &mut Proof, run: &mut Run, effort: Effort) {
             run.limits.note_memory(bytes);
             whole.account(proof.nodes - nodes, proof.work - work);
             if proof.upper().is_none() {
-                return whole.confine(run.model, Cover { level: 0, boxes: Vec::new() });
+                return whole.refute(run.model);
             }
         }
     }

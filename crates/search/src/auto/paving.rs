@@ -11,6 +11,7 @@ use super::{
     job::{Held, Job},
     measure::Measure,
     orders::{Aim, Leaf, Orders, Outcome},
+    shave::shave,
 };
 use crate::{Phase, Progress, findings::Findings, solver::Run};
 
@@ -18,6 +19,10 @@ use crate::{Phase, Progress, findings::Findings, solver::Run};
 const INNER_SHARE: f64 = 0.95;
 /// This many entries in subsets and lists of open constraints count as one box of the budget.
 const ENTRIES_PER_BOX: usize = 100;
+/// In more variables than this, a box costs more and tells less, and most pavings never get an inner one.
+const MOST_FILLED_AXES: usize = 4;
+/// There, refining that finds none ends after this much work for each box of the budget.
+const WORK_PER_BOX: u64 = 4000;
 /// Boundary boxes may reach beyond the inner ones by this share of their range.
 const OVERHANG: f64 = 0.02;
 const TRIMMING_WORK: u64 = 10_000_000;
@@ -100,6 +105,8 @@ impl<'p, 'a, 'r> Paving<'p, 'a, 'r> {
             Some(epsilon) => self.leaves = self.exhaust(seeds, Leaf::Width(epsilon), |_, _| false),
             None => {
                 self.refine(seeds);
+                shave(self.run.model, &mut self.leaves, self.level, self.run.limits);
+                self.leaf_bytes = self.leaves.iter().map(Job::bytes).sum();
                 self.trim();
             }
         }
@@ -112,6 +119,9 @@ impl<'p, 'a, 'r> Paving<'p, 'a, 'r> {
         self.leaves = seeds;
         let dimension = self.run.model.domain().len();
         let budget = self.budget();
+        let most_work = (self.run.settings.box_budget() as u64)
+            .saturating_mul(WORK_PER_BOX)
+            .saturating_add(2 * self.work);
         let mut inner_hull: IntervalBox = vec![Interval::EMPTY; dimension].into();
         let mut inner_seen = 0;
         while !self.leaves.is_empty() && !self.run.limits.should_stop() {
@@ -132,7 +142,8 @@ impl<'p, 'a, 'r> Paving<'p, 'a, 'r> {
             let spent = self.boxes().max(entries / ENTRIES_PER_BOX);
             let is_mostly_inner =
                 inner_measure > 0.0 && inner_measure >= INNER_SHARE * (inner_measure + total);
-            if is_mostly_inner || spent >= budget - budget / 8 {
+            let is_hopeless = inner_measure == 0.0 && dimension > MOST_FILLED_AXES && self.work > most_work;
+            if is_mostly_inner || is_hopeless || spent >= budget - budget / 8 {
                 break;
             }
 
@@ -264,9 +275,10 @@ impl<'p, 'a, 'r> Paving<'p, 'a, 'r> {
         self.leaves.extend(leaves);
     }
 
-    /// Beyond four variables a box costs more and tells less, so the budget is one of sides.
+    /// In many variables the budget is one of sides.
     fn budget(&self) -> usize {
-        (self.run.settings.box_budget().saturating_mul(4) / self.run.model.domain().len().max(4)).max(1)
+        let sides = self.run.settings.box_budget().saturating_mul(MOST_FILLED_AXES);
+        (sides / self.run.model.domain().len().max(MOST_FILLED_AXES)).max(1)
     }
 
     fn boxes(&self) -> usize {

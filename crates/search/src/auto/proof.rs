@@ -26,6 +26,7 @@ const GRACE_WORK: u64 = 150_000_000;
 /// Levels below its job at which a box beside a stuck one is still worth a dive of its own.
 const NEAR_STUCK: u32 = 12;
 
+const FEW_GIVEN_UP: usize = 4;
 /// Beyond this, a stuck box is likely to be so because floats are coarse there.
 const FAR: f64 = 1e12;
 
@@ -155,6 +156,24 @@ impl Proof {
         (self.bounds.stuck, self.is_stuck_far) = (cover.level.checked_sub(1), false);
         cover.boxes.iter().for_each(|sides| self.file(Job::fresh(model, sides)));
         self.cover = cover;
+    }
+
+    /// Stops keeping the boxes that only equal the best score, if that gives up few constraints. Without
+    /// them a box runs out of slack much sooner, and is then contracted.
+    pub fn drop_ties_if_tight(&mut self, model: &Compiled) {
+        let given_up = |(find, _): &(Find, f64)| {
+            let soft = |id: &u32| !model.is_hard(*id);
+            (0..model.len()).filter(soft).count() - find.held.to_vec().iter().filter(|id| soft(id)).count()
+        };
+        if self.best.as_ref().is_some_and(|best| given_up(best) <= FEW_GIVEN_UP) {
+            self.bounds.keep_ties = false;
+            (self.ties, self.tie_bytes) = Default::default();
+        }
+    }
+
+    /// Notes that no point satisfies the hard constraints.
+    pub fn refute(&mut self, model: &Compiled) {
+        self.confine(model, Cover { level: 0, boxes: Vec::new() });
     }
 
     /// Ends the proof with the bracket as it stands, because of these constraints.

@@ -4,7 +4,7 @@ use maxncsp_interval::Interval;
 use maxncsp_model::Compiled;
 use maxncsp_operators::{Ac3, Classifier, Hc4Revise, internal::Batch};
 
-use super::{blame::Blame, points};
+use super::{blame::Blame, job::Held, orders::Find, points};
 use crate::slabs::{Mask, Node, Table};
 
 /// How many open rows have a say in the choice of an axis.
@@ -74,6 +74,12 @@ impl<'a> Wide<'a> {
         });
         let hard = |ids: &[u32]| ids.iter().take_while(|&&id| self.model.is_hard(id)).count();
         (hard(&self.holding) == hard(&self.ids)).then(|| self.model.weigh(&self.holding))
+    }
+
+    /// The point with all that holds there, if the hard constraints do.
+    pub fn find_at(&mut self, point: Vec<f64>, work: &mut u64) -> Option<Find> {
+        let score = self.score_point(point.iter().copied(), 0..self.model.len(), work)?;
+        Some(Find { point, held: Held::default().and(self.holding.clone()), score })
     }
 
     /// The point last scored, and the constraints that hold there.

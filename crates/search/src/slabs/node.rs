@@ -26,7 +26,7 @@ pub(crate) struct Node {
 }
 
 /// What the slabs suggest for a node's next step. No guarantee rests on it.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Advice {
     /// Whether their errors are still small beside the box.
     pub sharp: bool,

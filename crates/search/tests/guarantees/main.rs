@@ -104,6 +104,11 @@ fn auto_keeps_them_on_endless_axes() {
 }
 
 #[test]
+fn auto_keeps_them_on_designs() {
+    run_on(structured::designs(), &[Algorithm::Auto], 30);
+}
+
+#[test]
 fn the_papers_algorithms_keep_the_guarantees() {
     run(&[Algorithm::SplitEval, Algorithm::Mid, Algorithm::Cls], 150);
 }

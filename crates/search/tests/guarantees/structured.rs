@@ -1,4 +1,4 @@
-//! Random problems of the shapes that `auto` treats specially: separate parts, and endless axes.
+//! Random problems of the shapes that `auto` treats specially: separate parts, endless axes and designs.
 
 use maxncsp_interval::{BinaryOp, Relation, UnaryOp};
 use proptest::{collection::vec, option, prelude::*, sample::select};
@@ -96,5 +96,23 @@ pub fn endless() -> impl Strategy<Value = Case> {
         let problem = Problem { domain, statements: [bands, others].concat() };
         let bounded = problem.domain.iter().map(|[low, high]| [low.or(Some(-9000)), high.or(Some(9000))]);
         Case { guides: vec![Problem { domain: bounded.collect(), ..problem.clone() }], problem }
+    })
+}
+
+/// Bounds on sums and products of several variables, which conflict only in combination.
+pub fn designs() -> impl Strategy<Value = Case> {
+    let bound = (vec(-9..=9, 5), -2..=2, number(), option::weighted(0.9, select(&[100, 100, 30, 255])));
+    (3..=5usize, vec(bound, 6..=11)).prop_map(|(axes, bounds)| {
+        let statement = |(slopes, curve, least, weight): (Vec<i32>, i32, i32, Option<i32>)| {
+            let times = |tenths: i32, term| binary(BinaryOp::Mul, Term::Number(10 * tenths), term);
+            let product = times(curve, binary(BinaryOp::Mul, Term::Var(0), Term::Var(2)));
+            let sum = (0..axes)
+                .fold(product, |sum, axis| binary(BinaryOp::Add, sum, times(slopes[axis], Term::Var(axis))));
+            let claim = Claim::Compare(sum, Relation::Ge, Term::Number(least.abs()));
+            Statement { claim, rows: 1, weights: weight.map(|weight| [weight; ROWS]) }
+        };
+        let domain = vec![[Some(-300), Some(300)]; axes];
+        let problem = Problem { domain, statements: bounds.into_iter().map(statement).collect() };
+        Case { guides: vec![problem.clone()], problem }
     })
 }

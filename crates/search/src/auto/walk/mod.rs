@@ -3,11 +3,13 @@
 //! A box is *sharp* while the slabs of its table describe it well: it is then split and tightened on them
 //! alone. Otherwise it is linearised anew or, where that does not pay, tested with plain intervals.
 
+mod conflicts;
 mod leaves;
 mod raising;
 
 use maxncsp_interval::Interval;
 
+use self::conflicts::Purse;
 use super::{
     explorer::Tools,
     job::{Job, Trail},
@@ -40,13 +42,14 @@ struct State {
     tested: bool,
     linearised: bool,
     contracted: bool,
+    examined: bool,
     /// Whether it descends from a sharp box.
     promising: bool,
 }
 
 impl State {
     fn new(depth: u32, promising: bool) -> Self {
-        Self { depth, tested: false, linearised: false, contracted: false, promising }
+        Self { depth, tested: false, linearised: false, contracted: false, examined: false, promising }
     }
 
     /// Starts afresh on a box that a step has shrunk to half or less on some axis.
@@ -76,6 +79,8 @@ pub(super) struct Walk<'w, 'a> {
     outward: Option<bool>,
     deadline: u64,
     check: u64,
+    /// `None` if it does not look for conflicts.
+    purse: Option<Purse>,
 }
 
 impl<'w, 'a> Walk<'w, 'a> {
@@ -99,6 +104,7 @@ impl<'w, 'a> Walk<'w, 'a> {
             outward,
             deadline,
             check,
+            purse: None,
         }
     }
 
@@ -135,7 +141,7 @@ impl<'w, 'a> Walk<'w, 'a> {
         find.into_iter().for_each(|find| self.take(find));
     }
 
-    fn visit(&mut self, steps: &mut [Step], table: &Table, node: &Node, trail: &Trail, state: State) {
+    fn visit(&mut self, steps: &mut [Step], table: &Table, node: &Node, trail: &Trail, mut state: State) {
         if node.upper < self.level {
             return;
         }
@@ -151,6 +157,16 @@ impl<'w, 'a> Walk<'w, 'a> {
         else {
             return self.outcome.pending.push(Job::of(table, node, trail, state.depth));
         };
+        if self.purse.is_some() && !state.examined && (state.tested || table.has_slabs()) {
+            state.examined = true;
+            let Some(upper) = self.bound_by_conflicts(table, node, trail) else { return };
+            if upper < node.upper {
+                let next = &mut step.nodes[0];
+                next.inherit(table, node);
+                (next.upper, next.advice) = (upper, node.advice.clone());
+                return self.visit(steps, table, next, trail, state);
+            }
+        }
         if node.advice.sharp && self.split_on_slabs(step, steps, table, node, trail, state) {
             return;
         }

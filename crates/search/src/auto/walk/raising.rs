@@ -6,7 +6,7 @@ use super::{State, Walk};
 use crate::{
     auto::{
         explorer::Tools,
-        job::{Held, Job, Trail},
+        job::{Job, Trail},
         orders::Find,
         points,
     },
@@ -22,11 +22,20 @@ impl Walk<'_, '_> {
         trail: &Trail,
         pick: impl Fn(Interval) -> f64,
     ) {
+        self.try_point(table, node, trail, node.sides.iter().map(|&side| pick(side)));
+    }
+
+    pub(super) fn try_point(
+        &mut self,
+        table: &Table,
+        node: &Node,
+        trail: &Trail,
+        point: impl Iterator<Item = f64>,
+    ) {
         if Some(node.upper) <= self.bounds.best {
             return;
         }
         let wide = &mut self.tools.wide;
-        let point = node.sides.iter().map(|&side| pick(side));
         let Some(gained) = wide.score_point(point, table.ids_of(&node.open), &mut self.outcome.work) else {
             return;
         };
@@ -40,16 +49,13 @@ impl Walk<'_, '_> {
 
     /// Raises the best score if a local search from within `start` beats it.
     pub fn scout(&mut self, start: &[Interval], seed: u64) {
-        let Tools { model, wide, lineariser, scout, .. } = &mut *self.tools;
+        let Tools { wide, lineariser, scout, .. } = &mut *self.tools;
         let mut work = 0;
         let found = scout.search(lineariser, start, seed, &mut work);
         let promising = found.filter(|(_, score)| self.bounds.best.is_none_or(|best| *score > best as f64));
-        let score =
-            promising.and_then(|(point, _)| wide.score_point(point.into_iter(), 0..model.len(), &mut work));
-        if let Some(score) = score.filter(|&score| Some(score) > self.bounds.best) {
-            let (point, holding) = wide.last_point();
-            let held = Held::default().and(holding.to_vec());
-            self.take(Find { point, held, score });
+        let find = promising.and_then(|(point, _)| wide.find_at(point, &mut work));
+        if let Some(find) = find.filter(|find| Some(find.score) > self.bounds.best) {
+            self.take(find);
         }
         self.outcome.work += work;
         self.outcome.scouting_work += work;

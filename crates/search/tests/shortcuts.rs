@@ -1,0 +1,148 @@
+//! Models that splitting alone cannot finish: in parts, on endless axes, or with conflicts of many constraints.
+//! Each has an answer that is known by other means.
+
+use maxncsp_interval::Interval;
+use maxncsp_model::{Expr, Model, Score, Var};
+use maxncsp_search::{Goal, Settings, Solution, Status, solve};
+
+fn cube(count: usize, low: f64, high: f64) -> (Model, Vec<Var>) {
+    let mut model = Model::new();
+    let variables = (0..count).map(|axis| model.var(format!("x{axis}"), low, high).unwrap()).collect();
+    (model, variables)
+}
+
+fn sum(terms: impl Iterator<Item = Expr>) -> Expr {
+    terms.reduce(|sum, term| sum + term).unwrap()
+}
+
+fn proved(model: &Model, goal: Goal, optimum: u32) -> Solution {
+    let solution = solve(model, &Settings::default().with_box_budget(2000).with_goal(goal)).unwrap();
+    assert_eq!((solution.status(), solution.lower()), (Status::Optimal, Some(Score::from(optimum))));
+    solution
+}
+
+fn boxes(solution: &Solution) -> impl Iterator<Item = &[Interval]> {
+    solution.inner().map(|(sides, _)| sides).chain(solution.boundary())
+}
+
+/// The paving spans all of `[low, high]` on the axis, and not a fifth more.
+#[track_caller]
+fn assert_range(solution: &Solution, axis: usize, low: f64, high: f64) {
+    let span = boxes(solution).fold(Interval::EMPTY, |span, sides| span.hull(sides[axis]));
+    assert!(Interval::new(low, high).is_subset_of(span) && span.width() < 1.2 * (high - low), "{span:?}");
+}
+
+/// Each robot has three discs that share the lens round (0, 0), and two that meet only each other.
+fn robots(count: usize) -> (Model, Vec<Var>) {
+    let (mut model, axes) = cube(2 * count, -9.0, 9.0);
+    for robot in axes.chunks(2) {
+        let (x, y) = (Expr::column([-4.0, 4.0, 0.0, -1.0, 1.0]), Expr::column([0.0, 0.0, 0.0, 13.5, 13.5]));
+        model.soft(((robot[0] - x).sqr() + (robot[1] - y).sqr()).le(25.0)).unwrap();
+    }
+    (model, axes)
+}
+
+#[test]
+fn forty_parts_are_proved_and_outlined_within_the_budget() {
+    let solution = proved(&robots(40).0, Goal::Best, 120);
+    for axis in [0, 38, 78] {
+        assert_range(&solution, axis, -1.0, 1.0);
+        assert_range(&solution, axis + 1, -3.0, 3.0);
+    }
+    assert!(solution.inner().len() > 0 && boxes(&solution).count() < 1000);
+}
+
+#[test]
+fn any_part_may_use_up_the_slack() {
+    let solution = proved(&robots(6).0, Goal::Slack(Score::ONE), 18);
+    for robot in 0..6 {
+        let mut point = [0.0; 12];
+        point[2 * robot + 1] = 8.9;
+        assert!(boxes(&solution).any(|sides| sides.iter().zip(point).all(|(side, x)| side.contains(x))));
+    }
+}
+
+#[test]
+fn a_budget_over_all_parts_is_kept_or_given_up() {
+    for (count, least, optimum) in [(10, -20.0, 31), (2, 1.9, 7), (2, 2.1, 6)] {
+        let (mut model, axes) = robots(count);
+        model.soft(sum(axes.iter().step_by(2).map(|&x| x.into())).ge(least)).unwrap();
+        proved(&model, Goal::OptimumOnly, optimum);
+    }
+}
+
+#[test]
+fn the_gaps_of_parts_add_up_and_each_is_blamed() {
+    let (mut model, axes) = cube(12, -3.0, 3.0);
+    for pair in axes.chunks(2) {
+        let centres = ["0.1", "2.1"].map(|text| Interval::from_decimal(text).unwrap());
+        model.soft(((pair[0] - Expr::enclosed_column(centres)).sqr() + pair[1].sqr()).le(1.0)).unwrap();
+    }
+    let solution = solve(&model, &Settings::default().with_goal(Goal::OptimumOnly)).unwrap();
+    assert_eq!((solution.lower(), solution.upper()), (Some(6.into()), Some(12.into())));
+    assert!((0..6).all(|part| solution.blamed_soft().iter().any(|constraint| constraint / 2 == part)));
+}
+
+#[test]
+fn a_line_needs_no_bounds_however_far_out_it_lies() {
+    for (low, offset) in [(f64::NEG_INFINITY, 0.0), (f64::NEG_INFINITY, -3e6), (1.0, 5e3)] {
+        let (mut model, axes) = cube(2, low, f64::INFINITY);
+        let times = (0..=16).map(f64::from);
+        let reading = |t: f64| offset + 2.0 * t + if t % 3.0 == 2.0 { 50.0 + t * t } else { 0.0 };
+        let misfit = axes[0] * Expr::column(times.clone()) + axes[1] - Expr::column(times.map(reading));
+        model.soft(misfit.abs().le(0.5)).unwrap();
+        let solution = proved(&model, Goal::Best, 12);
+        assert_range(&solution, 0, 2.0 - 1.0 / 16.0, 2.0 + 1.0 / 16.0);
+        assert_range(&solution, 1, offset - 0.5, offset + 0.5);
+    }
+}
+
+#[test]
+fn a_best_region_that_reaches_infinity_is_not_cut_off() {
+    let (mut model, axes) = cube(2, f64::NEG_INFINITY, f64::INFINITY);
+    let (x, y) = (axes[0], axes[1]);
+    for condition in [(x + y).le(1.0), (x - y).ge(3.0), (x + 3.0 * y).ge(2.0)] {
+        model.soft(condition).unwrap();
+    }
+    let solution = proved(&model, Goal::Best, 2);
+    assert!(boxes(&solution).any(|sides| sides[0].contains(1e200) && sides[1].contains(0.0)));
+}
+
+#[test]
+fn a_cycle_of_deadlines_is_refuted_on_a_wide_domain() {
+    let (mut model, starts) = cube(12, 0.0, 1e9);
+    for (index, &start) in starts.iter().enumerate() {
+        model.soft((starts[(index + 1) % 12] - start).ge(1.0)).unwrap();
+    }
+    proved(&model, Goal::OptimumOnly, 11);
+}
+
+/// Each of ten amounts, with half of the next, must reach 3. So their sum is 20 or more. A sum of 20.25
+/// leaves 0.375 to spare, which can raise an amount from 2 by just over that, or lower it by half as much.
+#[test]
+fn a_linear_design_gets_its_optimum_and_close_ranges() {
+    for (most, optimum) in [(19.9, 10), (20.25, 11)] {
+        let (mut model, amounts) = cube(10, 0.0, 100.0);
+        for (index, &amount) in amounts.iter().enumerate() {
+            model.soft((amount + 0.5 * amounts[(index + 1) % 10]).ge(3.0)).unwrap();
+        }
+        model.soft(sum(amounts.iter().map(|&x| x.into())).le(most)).unwrap();
+        let solution = proved(&model, Goal::Best, optimum);
+        if optimum == 11 {
+            assert_range(&solution, 4, 2.0 - 0.1875, 2.0 + 0.375);
+        }
+    }
+}
+
+/// By Hölder's inequality, the least sum of sizes with `Σ load / size³ <= 1` is `(Σ load^¼)^(4/3)`.
+#[test]
+fn a_curved_conflict_is_told_from_a_narrow_fit() {
+    let loads = [61.0, 37.0, 19.0, 7.0, 1.0];
+    let least = loads.iter().map(|load: &f64| load.powf(0.25)).sum::<f64>().powf(4.0 / 3.0);
+    for (share, optimum) in [(0.99, 1), (1.000_01, 2)] {
+        let (mut model, sizes) = cube(5, 0.125, 100.0);
+        model.soft(sum(sizes.iter().zip(loads).map(|(&x, load)| load / (x * x.sqr()))).le(1.0)).unwrap();
+        model.soft(sum(sizes.iter().map(|&x| x.into())).le(share * least)).unwrap();
+        proved(&model, Goal::Best, optimum);
+    }
+}
