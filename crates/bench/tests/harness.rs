@@ -54,3 +54,9 @@ fn scaling_skips_the_sizes_beyond_the_cap_and_draws_the_rest() {
     assert!(std::fs::read_to_string(plot).unwrap().contains("stopped at 0.000000001 s"));
     std::fs::remove_file(plot).unwrap();
 }
+
+#[test]
+fn a_beam_that_is_too_light_gives_up_one_constraint() {
+    let table = harness(&["designs", "--variables=2", "--cap=1000"]).unwrap();
+    assert!(table.contains("| Stepped beam | 2 | 3 | 2 |"), "{table}");
+}

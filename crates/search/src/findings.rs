@@ -4,7 +4,9 @@ use maxncsp_interval::Interval;
 use maxncsp_model::Compiled;
 use rustc_hash::FxHashMap;
 
-use crate::{Goal, Solution, Stats, Status, Witness, internal::SolutionParts, monitor::Limits};
+use crate::{
+    Goal, Phase, Progress, Solution, Stats, Status, Witness, internal::SolutionParts, monitor::Limits,
+};
 
 /// The best point so far. It satisfies the hard constraints and `held`, which weighs `score`.
 #[derive(Clone, Debug)]
@@ -31,6 +33,13 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
+    /// The state of a paving with so many boxes. Its time is for the reporter to fill in.
+    pub fn progress(&self, model: &Compiled, boxes: usize) -> Progress {
+        let lower = self.best.as_ref().map(|best| model.score(best.score));
+        let upper = self.upper.map(|units| model.score(units));
+        Progress { phase: Phase::Paving, lower, upper, nodes: self.nodes, boxes, seconds: 0.0 }
+    }
+
     pub fn into_solution(mut self, model: &Compiled, goal: Goal, limits: &Limits) -> Solution {
         let lower = self.best.as_ref().map(|best| best.score);
         let upper = self.upper.max(lower);

@@ -25,6 +25,10 @@ fn boxes(solution: &Solution) -> impl Iterator<Item = &[Interval]> {
     solution.inner().map(|(sides, _)| sides).chain(solution.boundary())
 }
 
+fn covers(solution: &Solution, point: &[f64]) -> bool {
+    boxes(solution).any(|sides| sides.iter().zip(point).all(|(side, &x)| side.contains(x)))
+}
+
 /// The paving spans all of `[low, high]` on the axis, and not a fifth more.
 #[track_caller]
 fn assert_range(solution: &Solution, axis: usize, low: f64, high: f64) {
@@ -58,7 +62,7 @@ fn any_part_may_use_up_the_slack() {
     for robot in 0..6 {
         let mut point = [0.0; 12];
         point[2 * robot + 1] = 8.9;
-        assert!(boxes(&solution).any(|sides| sides.iter().zip(point).all(|(side, x)| side.contains(x))));
+        assert!(covers(&solution, &point));
     }
 }
 
@@ -105,7 +109,7 @@ fn a_best_region_that_reaches_infinity_is_not_cut_off() {
         model.soft(condition).unwrap();
     }
     let solution = proved(&model, Goal::Best, 2);
-    assert!(boxes(&solution).any(|sides| sides[0].contains(1e200) && sides[1].contains(0.0)));
+    assert!(covers(&solution, &[1e200, 0.0]));
 }
 
 #[test]
@@ -145,4 +149,55 @@ fn a_curved_conflict_is_told_from_a_narrow_fit() {
         model.soft(sum(sizes.iter().map(|&x| x.into())).le(share * least)).unwrap();
         proved(&model, Goal::Best, optimum);
     }
+}
+
+#[test]
+fn each_best_choice_gets_an_inner_box() {
+    let (mut model, starts) = cube(8, 0.0, 100.0);
+    for (index, &start) in starts.iter().enumerate() {
+        model.soft((starts[(index + 1) % 8] - start).ge(1.0)).unwrap();
+    }
+    let solution = solve(&model, &Settings::default().with_box_budget(10_000)).unwrap();
+    for given_up in 0..8 {
+        assert!(
+            solution.inner().any(|(_, subset)| !solution.subsets()[subset].contains(&given_up)),
+            "{given_up}"
+        );
+    }
+}
+
+#[test]
+fn constants_and_a_part_with_no_float_do_not_bring_back_the_whole_search() {
+    let (tenth, sine) = (Interval::from_decimal("0.1").unwrap(), Expr::from(Interval::PI).sin());
+    let bracket = |add: &dyn Fn(&mut Model)| {
+        let (mut model, _) = robots(14);
+        add(&mut model);
+        let solution = solve(&model, &Settings::default().with_goal(Goal::OptimumOnly)).unwrap();
+        [solution.lower(), solution.upper()].map(|score| score.map(Score::to_f64))
+    };
+    assert_eq!(bracket(&|model| model.soft(Expr::from(2.0).le(1.0)).unwrap()), [Some(42.0); 2]);
+    assert_eq!(bracket(&|model| model.hard(Expr::from(2.0).le(1.0)).unwrap()), [None; 2]);
+    assert_eq!(bracket(&|model| model.soft(sine.le(0.0)).unwrap()), [Some(42.0), Some(43.0)]);
+    assert_eq!(bracket(&|model| _ = model.var_between("c", Some(tenth), Some(tenth))), [None, Some(42.0)]);
+}
+
+/// Lines with no bounds, each through readings of which three lie on `y = t`.
+fn lines(count: usize) -> Model {
+    let (mut model, axes) = cube(2 * count, f64::NEG_INFINITY, f64::INFINITY);
+    for line in axes.chunks(2) {
+        let (times, readings) = (Expr::column([1.0, 2.0, 3.0, 4.0]), Expr::column([1.0, 2.0, 9.0, 4.0]));
+        model.soft((line[0] * times + line[1] - readings).abs().le(0.25)).unwrap();
+    }
+    model
+}
+
+#[test]
+fn each_of_many_unbounded_parts_is_bounded_far_out() {
+    proved(&lines(150), Goal::OptimumOnly, 450);
+}
+
+#[test]
+fn a_lower_level_is_not_confined_to_where_the_best_points_are() {
+    let solution = proved(&lines(2), Goal::AtLeast(5.into()), 6);
+    assert!(covers(&solution, &[7.0, -12.0, 1.0, 0.0]) && covers(&solution, &[1.0, 0.0, -5.0, 24.0]));
 }

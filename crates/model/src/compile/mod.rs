@@ -124,6 +124,14 @@ impl Compiled {
         &self.rivals
     }
 
+    /// The same constraints, with other weights above 0 for the soft ones.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn reweighted(&self, weight: impl Fn(u32) -> u128) -> Self {
+        let weights = (0..self.len()).map(|id| if self.is_hard(id) { 0 } else { weight(id) }).collect();
+        Self { weights, common_weight: None, ..self.clone() }
+    }
+
     /// The index of the tape that holds a constraint.
     #[doc(hidden)]
     #[must_use]

@@ -22,6 +22,10 @@ impl Summary<'_> {
         }
         let (given_up, depends) = match (solution.inner().len(), self.report.regions().confirmed().len()) {
             (0, _) => ("Given up at the best point", ""),
+            // The boundary boxes may well hide other best choices.
+            _ if self.inner_share().is_some_and(|share| share < 0.5) => {
+                ("Given up in every inner box", "Kept in some inner boxes, given up in others")
+            }
             (_, 1) => ("Given up in the whole region", "Kept in only part of the region"),
             _ => ("Given up in every region", "Depends on the region"),
         };

@@ -1,7 +1,6 @@
 //! Grows an inner box round a good point, where the paving was too coarse to find one.
 
 use maxncsp_interval::{Interval, IntervalBox, Verdict};
-use maxncsp_model::Compiled;
 use maxncsp_operators::{Classifier, iea};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -9,8 +8,8 @@ use rand_chacha::ChaCha8Rng;
 use super::{points::scale, scout::Scout};
 use crate::{
     findings::Findings,
-    monitor::Limits,
     slabs::{Lineariser, Processor},
+    solver::Run,
 };
 
 /// How many other points are tried, if the witness lies on the very edge of its region.
@@ -21,20 +20,18 @@ const MOST_EXTENSIONS: usize = 16;
 /// What is left round an inner box is two boxes for each variable, so its size grows with their square.
 const MOST_VARIABLES: usize = 1000;
 
-pub(super) fn ensure_inner_box(
-    model: &Compiled,
-    findings: &mut Findings,
-    level: u128,
-    seed: u64,
-    limits: &Limits,
-) {
-    let domain = model.domain();
-    let fits = !domain.is_empty() && domain.len() <= MOST_VARIABLES;
-    let Some(best) = findings.best.as_ref().filter(|best| best.score >= level && fits) else {
-        return;
-    };
-    let dimension = domain.len().max(1);
-    if findings.inner_sides.chunks(dimension).any(|sides| is_solid(sides, domain)) {
+pub(super) fn ensure_inner_box(run: &Run, findings: &mut Findings, level: u128) {
+    let domain = run.model.domain();
+    let has_one = findings.inner_sides.chunks(domain.len().max(1)).any(|sides| is_solid(sides, domain));
+    if let Some(best) = findings.best.as_ref().filter(|best| best.score >= level && !has_one) {
+        carve_near(run, findings, &best.point.clone(), level, MOST_TRIES);
+    }
+}
+
+/// Cuts an inner box out of a boundary box, round `start` or else round one of `tries` points near it.
+pub(super) fn carve_near(run: &Run, findings: &mut Findings, start: &[f64], level: u128, tries: usize) {
+    let (model, limits, domain, dimension) = (run.model, run.limits, run.model.domain(), start.len());
+    if !(1..=MOST_VARIABLES).contains(&dimension) {
         return;
     }
     let mut carver = Carver {
@@ -43,11 +40,11 @@ pub(super) fn ensure_inner_box(
         level,
         extensions: 0,
     };
-    let Some((_, home)) = carver.holder(&best.point) else { return };
+    let Some((_, home)) = carver.holder(start) else { return };
     let (mut scout, mut lineariser) = (Scout::default(), Lineariser::new(model, Processor::detect()));
-    let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    let mut carved = carver.grow(&best.point);
-    for attempt in 0..MOST_TRIES.min(2_000_000 / (model.len() as usize).max(1)) {
+    let mut rng = ChaCha8Rng::seed_from_u64(run.settings.seed());
+    let mut carved = carver.grow(start);
+    for attempt in 0..tries.min(2_000_000 / (model.len() as usize).max(1)) {
         if carved.is_some() || carver.extensions >= MOST_EXTENSIONS || limits.should_stop() {
             break;
         }
@@ -56,7 +53,7 @@ pub(super) fn ensure_inner_box(
             let radius = reach * scale(side, x);
             Interval::new((x - radius).max(f64::MIN), (x + radius).min(f64::MAX)).intersect(whole)
         };
-        let near: Vec<Interval> = best.point.iter().zip(home).zip(domain.iter()).map(around).collect();
+        let near: Vec<Interval> = start.iter().zip(home).zip(domain.iter()).map(around).collect();
         let point = match attempt % TRIES_PER_SEARCH {
             0 => scout.search(&mut lineariser, &near, rng.random(), &mut 0).map(|(point, _)| point),
             _ => Some(near.iter().map(|&side| super::points::random(side, &mut rng)).collect()),

@@ -60,7 +60,8 @@ pub(super) fn look_beyond(proof: &mut Proof, run: &mut Run, effort: Effort) {
         }
         // The level that will be paved if no better point is found, or else if the bracket closes.
         let level = |best: Option<u128>| goal.level(model, best).unwrap_or(upper).min(upper);
-        let (sure, hoped, work) = (level(proof.lower()), level(Some(upper)), 10_000_000 + 4 * far.work);
+        let (sure, hoped) = (level(proof.lower()), level(Some(upper)));
+        let work = (10_000_000 + 4 * far.work).min(effort.work.saturating_sub(proof.work));
         let faces = projective.faces().iter().map(|face| Job::fresh(run.model, face)).collect();
         let ties = far.into_seeds(run.model, hoped, usize::MAX);
         for (level, seeds) in (sure < hoped).then_some((sure, faces)).into_iter().chain([(hoped, ties)]) {

@@ -1,5 +1,6 @@
 //! The `auto` search: prove the optimum, then pave the level.
 
+mod alternatives;
 mod blame;
 mod carve;
 mod cover;
@@ -134,7 +135,10 @@ pub(crate) fn conclude<'a>(proof: Proof, run: &mut Run<'a, '_>, crew: &mut Crew<
     let level = run.settings.goal().level(run.model, proof.lower());
     let mut findings = conclude_at(proof, run, crew, level);
     if let Some(level) = level {
-        carve::ensure_inner_box(run.model, &mut findings, level, run.settings.seed(), run.limits);
+        carve::ensure_inner_box(run, &mut findings, level);
+        if run.settings.epsilon().is_none() {
+            alternatives::carve_alternatives(run, &mut findings, level);
+        }
     }
     findings
 }
@@ -157,16 +161,7 @@ fn conclude_at<'a>(
     let Some((level, upper)) = level.zip(upper).filter(|(level, upper)| level <= upper) else {
         return findings;
     };
-    let (work, mut seeds) = (proof.work, proof.into_seeds(model, level, settings.box_budget() / 2));
-    let limits = run.limits;
-    let mut paving = Paving::new(run, crew, &mut findings, level);
-    if settings.epsilon().is_none() {
-        shave::shave(model, &mut seeds, level, limits);
-        if seeds.iter().any(|job| job.upper > upper) {
-            seeds = paving.locate(seeds, upper, 1_000_000 + 16 * work);
-            shave::shave(model, &mut seeds, level, limits);
-        }
-    }
-    paving.finish(seeds);
+    let (work, seeds) = (proof.work, proof.into_seeds(model, level, settings.box_budget() / 2));
+    Paving::new(run, crew, &mut findings, level).finish(seeds, upper, work);
     findings
 }

@@ -3,8 +3,9 @@
 //! No point scores more than the parts' upper bounds and the links between them. The parts' best points
 //! make one of the whole, which reaches that sum if it happens to satisfy the links.
 
-use maxncsp_interval::{Interval, IntervalBox};
+use maxncsp_interval::{Interval, IntervalBox, Verdict};
 use maxncsp_model::{Compiled, internal::Part};
+use maxncsp_operators::Classifier;
 
 use super::{
     Effort, begin, conclude_at,
@@ -25,10 +26,12 @@ const MOST_COMBINATIONS: usize = 64;
 /// The boxes with which the range of a part is outlined.
 const LEAST_BOXES: usize = 16;
 const MOST_BOXES: usize = 4000;
+const WORK_PER_NODE: u64 = 300;
 
 /// Tells `whole` what the parts of its model prove, if it has any.
 pub(super) fn prove_apart(whole: &mut Proof, run: &mut Run, effort: Effort) {
     let Some((parts, links)) = run.model.parts() else { return };
+    let Some(links) = possible_links(run.model, &links) else { return whole.refute(run.model) };
     let mut proofs: Vec<Proof> = parts.iter().map(|part| begin(&part.model, run.settings)).collect();
     proofs.iter_mut().for_each(|proof| proof.grace = whole.grace / parts.len() as u64);
 
@@ -36,7 +39,7 @@ pub(super) fn prove_apart(whole: &mut Proof, run: &mut Run, effort: Effort) {
     let mut bytes = proofs.iter().map(Proof::bytes).sum::<usize>();
     for is_first_turn in [true, false] {
         for (part, proof) in parts.iter().zip(&mut proofs) {
-            if proof.is_over() || run.limits.should_stop() {
+            if (proof.is_over() && !proof.is_stuck_far()) || run.limits.should_stop() {
                 continue;
             }
             let (nodes, work) = (proof.nodes, proof.work);
@@ -60,17 +63,27 @@ pub(super) fn prove_apart(whole: &mut Proof, run: &mut Run, effort: Effort) {
 
     let ceiling = proofs.iter().filter_map(Proof::upper).sum::<u128>() + run.model.weigh(&links);
     whole.cap(ceiling);
-    let mut is_settled = false;
-    if let Some((find, keeps_links)) = combine(run.model, &parts, &proofs, &links) {
-        whole.take_find(find, run.limits.seconds());
-        is_settled = keeps_links && proofs.iter().all(Proof::is_over);
+    let combined = combine(run.model, &parts, &proofs);
+    // Searching the whole can only help with a link that depends on the point, and if there is a point.
+    let (mut wide, mut missed) = (Wide::new(run.model), Vec::new());
+    if let Some(Find { point, held, score }) = combined {
+        let gained = wide.score_point(point.iter().copied(), links.iter().copied(), &mut 0);
+        let (_, kept) = wide.last_point();
+        missed.extend(links.iter().filter(|link| kept.binary_search(link).is_err()));
+        if let Some(gained) = gained {
+            let find = Find { point, held: held.and(kept.to_vec()), score: score + gained };
+            whole.take_find(find, run.limits.seconds());
+        }
     }
-    let blamed = parts.iter().zip(&proofs).filter(|(_, proof)| proof.lower() < proof.upper());
-    let blamed: Vec<u32> = blamed.flat_map(|(part, proof)| in_whole(part, proof.blamed())).collect();
+    let is_constant = |&link: &u32| run.model.tapes()[run.model.tape_of(link)].axes().is_empty();
+    let is_settled = proofs.iter().all(Proof::is_over) && missed.iter().all(is_constant);
+    let gaps = parts.iter().zip(&proofs).filter(|(_, proof)| proof.lower() < proof.upper());
+    let blamed: Vec<u32> =
+        gaps.flat_map(|(part, proof)| in_whole(part, proof.blamed())).chain(missed).collect();
 
     let better = whole.lower().map_or(0, |lower| lower + 1);
     let paved = run.settings.goal().level(run.model, whole.lower());
-    if paved.is_some() || !is_settled {
+    if paved.is_some() || !(is_settled || whole.work >= effort.work) {
         let level = paved.unwrap_or(better).min(better);
         let boxes = match ceiling.checked_sub(level) {
             Some(slack) => outline(whole, run, &parts, proofs, slack),
@@ -87,8 +100,18 @@ fn in_whole(part: &Part, constraints: Vec<u32>) -> impl Iterator<Item = u32> {
     constraints.into_iter().map(|id| part.constraints[id as usize])
 }
 
-/// The point made of the parts' best ones, and whether it satisfies every link.
-fn combine(model: &Compiled, parts: &[Part], proofs: &[Proof], links: &[u32]) -> Option<(Find, bool)> {
+/// The links that may hold somewhere. `None` if a hard one cannot.
+fn possible_links(model: &Compiled, links: &[u32]) -> Option<Vec<u32>> {
+    let (mut possible, mut is_feasible) = (Vec::new(), true);
+    Classifier::new(model).classify(model.domain(), links, |link, verdict| match verdict {
+        Verdict::HoldsNowhere => is_feasible &= !model.is_hard(link),
+        _ => possible.push(link),
+    });
+    is_feasible.then_some(possible)
+}
+
+/// The point made of the parts' best ones, with nothing said of the links.
+fn combine(model: &Compiled, parts: &[Part], proofs: &[Proof]) -> Option<Find> {
     let mut point: Vec<f64> = model.domain().iter().map(|&side| points::centre(side)).collect();
     let (mut held, mut score) = (Vec::new(), 0);
     for (part, proof) in parts.iter().zip(proofs) {
@@ -97,11 +120,7 @@ fn combine(model: &Compiled, parts: &[Part], proofs: &[Proof], links: &[u32]) ->
         held.extend(in_whole(part, find.held.to_vec()));
         score += find.score;
     }
-    let mut wide = Wide::new(model);
-    score += wide.score_point(point.iter().copied(), links.iter().copied(), &mut 0)?;
-    let (_, kept) = wide.last_point();
-    held.extend(kept);
-    Some((Find { point, held: Held::default().and(held), score }, kept.len() == links.len()))
+    Some(Find { point, held: Held::default().and(held), score })
 }
 
 /// Boxes that hold every point at which no part falls more than `slack` short of its upper bound.
@@ -120,7 +139,7 @@ fn outline(
         let known = whole.progress(run.model, 0.0);
         let Findings { inner_sides, boundary_sides, nodes: all_nodes, .. } =
             run.aside(&part.model, &settings, known, |run, crew| conclude_at(proof, run, crew, Some(level)));
-        whole.account(all_nodes - nodes, 0);
+        whole.account(all_nodes - nodes, WORK_PER_NODE * (all_nodes - nodes));
         let paving = inner_sides.chunks(part.axes.len()).chain(boundary_sides.chunks(part.axes.len()));
         let islands = islands(paving.collect(), MOST_COMBINATIONS / boxes.len().max(1));
         let place = |whole: &mut IntervalBox, island: &[Interval]| {

@@ -13,7 +13,7 @@ use super::{
     orders::{Aim, Leaf, Orders, Outcome},
     shave::shave,
 };
-use crate::{Phase, Progress, findings::Findings, solver::Run};
+use crate::{Progress, findings::Findings, solver::Run};
 
 /// Without an epsilon, refining stops at this share of inner volume.
 const INNER_SHARE: f64 = 0.95;
@@ -59,7 +59,7 @@ impl<'p, 'a, 'r> Paving<'p, 'a, 'r> {
 
     /// Cuts `seeds` down to boxes near the level, for at most `work`. Refining by volume cannot tell
     /// those from the many boxes that are merely not refuted yet.
-    pub fn locate(&mut self, seeds: Vec<Job>, upper: u128, work: u64) -> Vec<Job> {
+    fn locate(&mut self, seeds: Vec<Job>, upper: u128, work: u64) -> Vec<Job> {
         let most = self.budget() / 4;
         let left = self.exhaust(seeds, Leaf::Bound(upper), |paving, waiting| {
             paving.work > work || paving.leaves.len() + waiting > most
@@ -100,12 +100,18 @@ impl<'p, 'a, 'r> Paving<'p, 'a, 'r> {
         }
     }
 
-    pub fn finish(mut self, seeds: Vec<Job>) {
+    /// Paves `seeds`, after a proof that took `work` to find the bound `upper`.
+    pub fn finish(mut self, mut seeds: Vec<Job>, upper: u128, work: u64) {
         match self.run.settings.epsilon() {
             Some(epsilon) => self.leaves = self.exhaust(seeds, Leaf::Width(epsilon), |_, _| false),
             None => {
+                shave(self.run, &mut seeds, self.level);
+                if seeds.iter().any(|job| job.upper > upper) {
+                    seeds = self.locate(seeds, upper, 1_000_000 + 16 * work);
+                    shave(self.run, &mut seeds, self.level);
+                }
                 self.refine(seeds);
-                shave(self.run.model, &mut self.leaves, self.level, self.run.limits);
+                shave(self.run, &mut self.leaves, self.level);
                 self.leaf_bytes = self.leaves.iter().map(Job::bytes).sum();
                 self.trim();
             }
@@ -223,12 +229,9 @@ impl<'p, 'a, 'r> Paving<'p, 'a, 'r> {
             drop(jobs);
 
             let orders = Orders { aim: Aim::Pave { level: self.level, leaf }, work };
-            let (lower, upper) = (self.findings.best.as_ref().map(|best| best.score), self.findings.upper);
-            let (nodes, boxes, Run { model, limits, reporter, .. }) =
-                (self.findings.nodes, self.boxes(), &mut *self.run);
-            let (lower, upper) =
-                (lower.map(|units| model.score(units)), upper.map(|units| model.score(units)));
-            let progress = |seconds| Progress { phase: Phase::Paving, lower, upper, nodes, boxes, seconds };
+            let known = self.findings.progress(self.run.model, self.boxes());
+            let Run { limits, reporter, .. } = &mut *self.run;
+            let progress = |seconds| Progress { seconds, ..known };
             let expected = (count as u64 * mean_work).max(self.work);
             let outcomes = self.crew.run(&tasks, orders, expected, || reporter.report(limits, progress));
 

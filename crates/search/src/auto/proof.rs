@@ -133,7 +133,12 @@ impl Proof {
 
     /// Between rounds: no point scores more. `None` if no point is feasible.
     pub fn upper(&self) -> Option<u128> {
-        let unsettled = self.queue.last_key_value().map(|(key, _)| key.0).max(self.bounds.stuck);
+        self.upper_with(None)
+    }
+
+    /// The same during a round, whose jobs have the bound `out`.
+    pub fn upper_with(&self, out: Option<u128>) -> Option<u128> {
+        let unsettled = self.queue.last_key_value().map(|(key, _)| key.0).max(self.bounds.stuck).max(out);
         unsettled.map(|upper| upper.min(self.ceiling)).max(self.bounds.best)
     }
 
@@ -156,6 +161,13 @@ impl Proof {
         (self.bounds.stuck, self.is_stuck_far) = (cover.level.checked_sub(1), false);
         cover.boxes.iter().for_each(|sides| self.file(Job::fresh(model, sides)));
         self.cover = cover;
+    }
+
+    /// Only looks for a point that reaches the level of `cover`, which is above 0, and ends at the first.
+    pub fn seek(&mut self, model: &Compiled, cover: Cover) {
+        self.bounds.best = Some(cover.level - 1);
+        self.cap(cover.level);
+        self.confine(model, cover);
     }
 
     /// Stops keeping the boxes that only equal the best score, if that gives up few constraints. Without
@@ -335,6 +347,10 @@ impl Proof {
             (self.ties, self.tie_bytes) = Default::default();
             self.forgotten.take_if(|(_, upper)| *upper < self.bounds.level());
             moved.extend(std::mem::take(&mut self.optional).into_values());
+        }
+        // Once a stuck box reaches the ceiling, no other can lower the upper bound.
+        if self.bounds.stuck >= Some(self.ceiling) {
+            self.bounds.stuck = Some(u128::MAX);
         }
         let settled = self.bounds.best.max(self.bounds.stuck);
         while let Some(entry) = self.queue.first_entry().filter(|entry| Some(entry.key().0) <= settled) {

@@ -4,7 +4,6 @@
 //! is refuted far sooner than the many boxes that fill it.
 
 use maxncsp_interval::{Interval, IntervalBox, Verdict};
-use maxncsp_model::Compiled;
 use maxncsp_operators::Classifier;
 
 use super::{cover::islands, job::Job};
@@ -12,9 +11,12 @@ use crate::{
     conflicts::{Conflicts, FEWEST_AXES, MOST_AXES, MOST_CONSTRAINTS, Question},
     monitor::Limits,
     slabs::{Lineariser, Processor},
+    solver::Run,
 };
 
-const MOST_WORK: u64 = 200_000_000;
+/// The work allowed for each box of the budget, and at least.
+const WORK_PER_BOX: u64 = 2000;
+const LEAST_WORK: u64 = 10_000_000;
 const WORK_PER_SLICE: u64 = 5_000_000;
 const MOST_ISLANDS: usize = 8;
 /// An end is left alone if this share of the range cannot be cut off, and is found to about that share.
@@ -23,7 +25,8 @@ const THINNEST: f64 = 1.0 / 128.0;
 const WORTH_ANOTHER_PASS: f64 = 0.8;
 
 /// Shrinks or drops the boxes of `jobs`, and loses no point that reaches `level`.
-pub(super) fn shave(model: &Compiled, jobs: &mut Vec<Job>, level: u128, limits: &Limits) {
+pub(super) fn shave(run: &Run, jobs: &mut Vec<Job>, level: u128) {
+    let (model, limits) = (run.model, run.limits);
     if !(FEWEST_AXES..=MOST_AXES).contains(&model.domain().len()) {
         return;
     }
@@ -34,6 +37,7 @@ pub(super) fn shave(model: &Compiled, jobs: &mut Vec<Job>, level: u128, limits: 
         level,
         limits,
         work: 0,
+        most_work: WORK_PER_BOX.saturating_mul(run.settings.box_budget() as u64).max(LEAST_WORK),
     };
     let before = islands(jobs.iter().map(|job| &*job.sides).collect(), MOST_ISLANDS);
     let after: Vec<Option<IntervalBox>> = before.iter().map(|island| razor.shaved(island.clone())).collect();
@@ -54,6 +58,7 @@ struct Razor<'a> {
     level: u128,
     limits: &'a Limits,
     work: u64,
+    most_work: u64,
 }
 
 /// The constraints that are undecided on a box, and the most that a point there can score.
@@ -124,7 +129,7 @@ impl Razor<'_> {
     }
 
     fn refutes(&mut self, open: &Open, sides: &[Interval]) -> bool {
-        if self.work > MOST_WORK || self.limits.should_stop() {
+        if self.work > self.most_work || self.limits.should_stop() {
             return false;
         }
         let Some(Open { ids, possible }) = self.narrowed(open, sides) else { return true };

@@ -22,6 +22,8 @@ pub(crate) const MOST_CONSTRAINTS: usize = 400;
 pub(crate) const MOST_AXES: usize = 100;
 /// In fewer variables, splitting is quicker.
 pub(crate) const FEWEST_AXES: usize = 3;
+/// A set of conflicts may be finished with this much work beyond what was allowed.
+const OVERDRAFT: u64 = 2_000_000;
 /// How far inside its rows a point is sought, as shares of their reach.
 const MARGINS: [f64; 4] = [1e-2, 1e-4, 1e-6, 1e-9];
 
@@ -71,7 +73,7 @@ impl Conflicts {
         let model = lineariser.model();
         self.kept.clear();
         (self.least, self.work) = (question.fatal, 0);
-        if !self.system.assign(lineariser, sides, ids, MOST_AXES, work) || self.system.rows.is_empty() {
+        if !self.system.assign(lineariser, sides, ids, work) || self.system.rows.is_empty() {
             return 0;
         }
         let constraints = &self.system.constraints;
@@ -85,7 +87,7 @@ impl Conflicts {
         (0..constraints.len()).for_each(|constraint| self.give_up(constraint, false));
         self.simplex.build(&self.system);
 
-        let packing = self.pack(0);
+        let packing = self.pack(0, question);
         let at_least = packing.lost;
         let lost = if self.branch(0, packing, question) { self.least.max(at_least) } else { at_least };
         *work += self.work;
@@ -134,7 +136,7 @@ impl Conflicts {
                     && !question.limits.should_stop()
                     && {
                         self.give_up(constraint, true);
-                        let packing = self.pack(lost + weight);
+                        let packing = self.pack(lost + weight, question);
                         let is_proved = self.branch(lost + weight, packing, question);
                         self.give_up(constraint, false);
                         is_proved
@@ -152,11 +154,15 @@ impl Conflicts {
     }
 
     /// Finds conflicts, and charges each the least weight left on its members, until the rest can hold.
-    fn pack(&mut self, lost_before: u128) -> Packing {
+    fn pack(&mut self, lost_before: u128, question: Question) -> Packing {
         let mut packing = Packing { lost: 0, smallest: Vec::new() };
         let (mut left, mut spent) = (self.weights.clone(), Vec::new());
         self.work += 100 + left.len() as u64;
-        while lost_before + packing.lost < self.least {
+        let most_work = question.work.saturating_add(OVERDRAFT);
+        while lost_before + packing.lost < self.least
+            && self.work < most_work
+            && !question.limits.should_stop()
+        {
             match self.simplex.solve(&self.system, &mut self.multiples, &mut self.work) {
                 Suggestion::Conflict if self.system.refutes(&self.multiples, &mut self.sums) => {}
                 Suggestion::Feasible => {

@@ -8,6 +8,9 @@ use maxncsp_model::internal::{Band, Edge, Logic};
 
 use crate::slabs::Lineariser;
 
+/// A larger tableau takes too long for one step.
+const MOST_CELLS: usize = 40_000;
+
 /// Rows `low <= slopes·e <= high`, with `e` the point in the box's own coordinates, from -1 to 1.
 #[derive(Default)]
 pub(super) struct System {
@@ -30,13 +33,12 @@ pub(super) struct Row {
 }
 
 impl System {
-    /// Becomes the rows of the constraints `ids` on a box. False if they use more than `most_axes` variables.
+    /// Becomes the rows of the constraints `ids` on a box. False if they are too many.
     pub fn assign(
         &mut self,
         lineariser: &mut Lineariser,
         sides: &[Interval],
         ids: &[u32],
-        most_axes: usize,
         work: &mut u64,
     ) -> bool {
         let model = lineariser.model();
@@ -45,7 +47,7 @@ impl System {
         *work += 4 * self.axes.len() as u64;
         self.axes.sort_unstable();
         self.axes.dedup();
-        if self.axes.len() > most_axes {
+        if self.axes.len() > super::MOST_AXES {
             return false;
         }
         self.slopes.clear();
@@ -60,6 +62,9 @@ impl System {
             let evaluator = lineariser.evaluator(index);
             evaluator.set_box(sides);
             for batch in run.chunks(BATCH) {
+                if self.slopes.len() + batch.len() * needed.len() * self.axes.len() > MOST_CELLS {
+                    return false;
+                }
                 evaluator.run(tape.table(), batch, tape.constraints().start);
                 *work += (100 + (tape.program().steps().len() + self.axes.len()) * (8 + batch.len())) as u64;
                 for (lane, &id) in batch.iter().enumerate() {

@@ -115,13 +115,7 @@ fn no_multiples_refute_rows_that_share_a_point() {
         let model =
             compile(2, &[row([3.0, -7.0], -1.0), row([-10.0, 1.0], -2.25), row([7.0, 6.0], 3.25 + shift)]);
         let (mut system, sides) = (System::default(), [Interval::new(-0.7, 0.9); 2]);
-        assert!(system.assign(
-            &mut Lineariser::new(&model, Processor::detect()),
-            &sides,
-            &[0, 1, 2],
-            2,
-            &mut 0
-        ));
+        assert!(system.assign(&mut Lineariser::new(&model, Processor::detect()), &sides, &[0, 1, 2], &mut 0));
         for _ in 0..500 {
             let factor = 10f64.powf(rng.random_range(-30.0..30.0));
             assert_eq!(system.refutes(&[0, 1, 2].map(|row| (row, factor)), &mut Vec::new()), is_refuted);

@@ -115,7 +115,12 @@ impl Coordinator {
         self.recall();
         if self.rounds == 0 {
             let (mut run, mut crew) = local(&self.model, &self.settings, &self.limits);
-            auto::optimise(&mut self.proof, &mut run, &mut crew, Effort::up_to(self.local_work));
+            auto::optimise(
+                &mut self.proof,
+                &mut run,
+                &mut crew,
+                Effort::up_to(std::mem::take(&mut self.local_work)),
+            );
             self.proof.pace = CLUSTER;
         }
         if self.proof.is_over() || self.limits.should_stop() {
@@ -153,7 +158,7 @@ impl Coordinator {
         let progress = self.proof.progress(&self.model, self.limits.seconds());
         let out = self.round.iter().flat_map(|round| round.tasks.iter().flatten());
         Progress {
-            upper: progress.upper.max(out.map(|job| job.upper).max().map(|units| self.model.score(units))),
+            upper: self.proof.upper_with(out.map(|job| job.upper).max()).map(|units| self.model.score(units)),
             ..progress
         }
     }

@@ -3,6 +3,7 @@
 mod bisection;
 mod chart;
 mod cls_radius;
+mod designs;
 mod discs;
 mod fits;
 mod markdown;
@@ -33,6 +34,8 @@ enum Command {
     Discs(discs::Args),
     /// Time the fit of a circle, a sine wave and a plane, beside RANSAC
     Fits(fits::Args),
+    /// Time over-constrained designs of many variables
+    Designs(designs::Args),
     /// Measure how time grows with rows and with variables
     Scaling(scaling::Args),
 }
@@ -45,6 +48,7 @@ fn main() -> anyhow::Result<()> {
         Command::ClsRadius(args) => args.run(out),
         Command::Discs(args) => args.run(out),
         Command::Fits(args) => args.run(out),
+        Command::Designs(args) => args.run(out),
         Command::Scaling(args) => args.run(out),
     };
     // A reader that has gone away, as `head` does, is no error.
