@@ -65,6 +65,7 @@ pub(super) struct Settings {
     pub slack: Option<Exact>,
     pub optimum_only: bool,
     pub box_budget: Option<usize>,
+    pub memory_limit: Option<usize>,
     pub cls: Option<Cls>,
 }
 

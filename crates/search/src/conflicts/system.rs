@@ -128,3 +128,37 @@ impl System {
         size.is_finite() && least > most + rounding
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    /// The rows are whole numbers, and meet at the corner (1, 1, 1) alone. So only rounding could refute them.
+    #[test]
+    fn rows_that_share_one_point_are_refuted_only_when_moved() {
+        let mut rng = ChaCha8Rng::seed_from_u64(2);
+        for round in 0..2000 {
+            let slopes: Vec<f64> = (0..12).map(|_| rng.random_range(1..1000).into()).collect();
+            let moved = round % 2 == 1;
+            let row = |slopes: &[f64]| {
+                let reach: f64 = slopes.iter().sum();
+                Row {
+                    low: reach + if moved { 1e-9 } else { 0.0 },
+                    high: f64::INFINITY,
+                    reach,
+                    error: 0.0,
+                    owner: 0,
+                }
+            };
+            let rows = slopes.chunks(3).map(row).collect();
+            let system = System { axes: vec![0, 1, 2], slopes, rows, constraints: Vec::new() };
+            let mut multiples = [0, 1, 2, 3].map(|row| (row, 10f64.powf(rng.random_range(-3.0..3.0))));
+            assert_eq!(system.refutes(&multiples, &mut Vec::new()), moved, "round {round}");
+            multiples[0].1 *= -1.0;
+            assert!(!system.refutes(&multiples, &mut Vec::new()), "a row with no upper bound was subtracted");
+        }
+    }
+}

@@ -1,12 +1,11 @@
 //! The loss that conflicts prove is never more than a point has. All numbers are short binary fractions, so
 //! the oracle's floats are exact, and many constraints pass exactly through a point that is checked.
 
-use maxncsp_interval::Interval;
 use maxncsp_model::{Compiled, Constraint, Expr, Model, Score};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Conflicts, Question, system::System};
+use super::{Conflicts, Question};
 use crate::{
     Cancel, Settings,
     monitor::Limits,
@@ -99,28 +98,4 @@ fn no_point_loses_less_than_is_proved_and_linear_models_reach_it() {
         reached += usize::from(lost > 0 && Some(lost) == suggested);
     }
     assert!(tight > 100 && reached > 30, "{tight} {reached}");
-}
-
-#[test]
-fn no_multiples_refute_rows_that_share_a_point() {
-    let mut rng = ChaCha8Rng::seed_from_u64(2);
-    let row = |slopes: [f64; 2], low: f64| Row {
-        slopes: slopes.into(),
-        curve: 0.0,
-        range: (low, 99.0),
-        has_way_out: false,
-        weight: 1,
-    };
-    for (shift, is_refuted) in [(0.0, false), (1e-9, true)] {
-        let model =
-            compile(2, &[row([3.0, -7.0], -1.0), row([-10.0, 1.0], -2.25), row([7.0, 6.0], 3.25 + shift)]);
-        let (mut system, sides) = (System::default(), [Interval::new(-0.7, 0.9); 2]);
-        assert!(system.assign(&mut Lineariser::new(&model, Processor::detect()), &sides, &[0, 1, 2], &mut 0));
-        for _ in 0..500 {
-            let factor = 10f64.powf(rng.random_range(-30.0..30.0));
-            assert_eq!(system.refutes(&[0, 1, 2].map(|row| (row, factor)), &mut Vec::new()), is_refuted);
-            let any = [0, 1, 2].map(|row| (row, rng.random_range(-1.0..1.0)));
-            assert!(is_refuted || !system.refutes(&any, &mut Vec::new()));
-        }
-    }
 }
