@@ -191,6 +191,13 @@ impl<'p, 'a, 'r> Paving<'p, 'a, 'r> {
                 .chunks(dimension)
                 .for_each(|sides| widen(&mut known, sides));
             inner_seen = self.findings.inner_sides.len();
+            // What is known only grows, so a box within it is finished.
+            let is_within =
+                |job: &mut Job| job.sides.iter().zip(&known).all(|(side, &known)| side.is_subset_of(known));
+            for job in self.leaves.extract_if(.., is_within) {
+                self.leaf_bytes -= job.bytes();
+                self.findings.boundary_sides.extend_from_slice(&job.sides);
+            }
             let mut hull = known.clone();
             self.leaves.iter().for_each(|job| widen(&mut hull, &job.sides));
             let allowed: Vec<Interval> =
