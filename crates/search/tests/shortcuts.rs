@@ -143,10 +143,12 @@ fn a_linear_design_gets_its_optimum_and_close_ranges() {
 fn a_curved_conflict_is_told_from_a_narrow_fit() {
     let loads = [61.0, 37.0, 19.0, 7.0, 1.0];
     let least = loads.iter().map(|load: &f64| load.powf(0.25)).sum::<f64>().powf(4.0 / 3.0);
-    for (share, optimum) in [(0.99, 1), (1.000_01, 2)] {
+    for (share, optimum) in [(0.99, 5), (1.000_01, 6)] {
         let (mut model, sizes) = cube(5, 0.125, 100.0);
         model.soft(sum(sizes.iter().zip(loads).map(|(&x, load)| load / (x * x.sqr()))).le(1.0)).unwrap();
         model.soft(sum(sizes.iter().map(|&x| x.into())).le(share * least)).unwrap();
+        // These hold at the lightest sizes. Being linear, they must not draw all the attention.
+        sizes.windows(2).for_each(|pair| model.soft(pair[0].ge(pair[1])).unwrap());
         proved(&model, Goal::Best, optimum);
     }
 }

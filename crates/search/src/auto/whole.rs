@@ -7,6 +7,9 @@ use crate::{
     solver::Run,
 };
 
+/// Branching is hopeless if it must prove that more constraints than this go, beyond the separate conflicts.
+const MOST_BRANCHINGS: u128 = 7;
+
 /// Tells `proof` what a search of about `work` shows. True if a longer one might show more.
 pub(super) fn weigh_conflicts(proof: &mut Proof, run: &Run, work: u64) -> bool {
     let (model, limits) = (run.model, run.limits);
@@ -17,9 +20,20 @@ pub(super) fn weigh_conflicts(proof: &mut Proof, run: &Run, work: u64) -> bool {
     let total = model.weigh(&ids);
     let fatal = total + 1 - proof.lower().map_or(0, |lower| lower + 1);
     let (mut conflicts, mut lineariser) = (Conflicts::default(), Lineariser::new(model, Processor::detect()));
-    let (question, mut done) = (Question { fatal, harmless: 0, work, limits }, 0);
-    let lost = conflicts.least_loss(&mut lineariser, model.domain(), &ids, question, &mut done);
-    let was_cut_short = done >= work;
+    let (question, mut done) = (Question { fatal, harmless: 0, work: 0, limits }, 0);
+    let mut lost = conflicts.least_loss(&mut lineariser, model.domain(), &ids, question, &mut done);
+    let mean_weight = total.div_ceil(u128::from(model.len()).max(1));
+    let is_in_reach = fatal.saturating_sub(lost) <= mean_weight.saturating_mul(MOST_BRANCHINGS);
+    if is_in_reach && lost < fatal {
+        lost = conflicts.least_loss(
+            &mut lineariser,
+            model.domain(),
+            &ids,
+            Question { work, ..question },
+            &mut done,
+        );
+    }
+    let may_show_more = !is_in_reach || done >= work;
     let point = conflicts.point(model.domain(), &mut done);
     if let Some(find) = point.and_then(|point| Wide::new(model).find_at(point, &mut done)) {
         proof.take_find(find, limits.seconds());
@@ -29,5 +43,5 @@ pub(super) fn weigh_conflicts(proof: &mut Proof, run: &Run, work: u64) -> bool {
         None => proof.refute(model),
     }
     proof.account(0, done);
-    was_cut_short
+    may_show_more
 }

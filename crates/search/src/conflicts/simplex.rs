@@ -78,7 +78,7 @@ impl Simplex {
             column[height - 1] = side * (1.0 + 0.013 * index as f64);
         }
         for _ in 0..20 + 3 * (height + self.free.len()) {
-            *work += (60 + 2 * height + self.tableau.len() / 4) as u64;
+            *work += (100 + 3 * height + self.tableau.len() / 3) as u64;
             let Some((row, target)) = self.most_violated() else { return Suggestion::Feasible };
             let sign = (target - self.values[row]).signum();
             match self.entering(row, sign) {

@@ -86,7 +86,7 @@ pub(super) fn weigh_axes<L: Lanes, const N: usize>(
     for (axis, effect) in effects[..frame.axes].iter().enumerate() {
         node.advice.effects[axis] = effect.sum() * frame.radius[axis];
     }
-    node.advice.sharp = 2 * blurred < sample.rows;
+    (node.advice.sharp, node.advice.has_blurred) = (2 * blurred < sample.rows, blurred > 0);
 }
 
 /// Rates each axis by how much it widens the open rows' shadows in a sweep.
@@ -117,7 +117,7 @@ pub(super) fn weigh_axes_across<L: Lanes, const N: usize>(
     for (axis, effect) in effects[..frame.axes].iter().enumerate() {
         node.advice.effects[axis] = effect.sum();
     }
-    node.advice.sharp = 2 * blurred < sample.rows;
+    (node.advice.sharp, node.advice.has_blurred) = (2 * blurred < sample.rows, blurred > 0);
 }
 
 /// The mean gradient of the open rows, each turned to rise along the axis of most effect.

@@ -30,6 +30,8 @@ pub(crate) struct Node {
 pub(crate) struct Advice {
     /// Whether their errors are still small beside the box.
     pub sharp: bool,
+    /// Whether that is untrue of some, though it may be true of most.
+    pub has_blurred: bool,
     /// What splitting each axis would gain.
     pub effects: [f32; MOST_AXES],
     /// A score that the box's centre seems to reach.

@@ -15,7 +15,7 @@ use crate::{
 #[derive(clap::Args)]
 pub struct Args {
     /// The numbers of variables
-    #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = size, default_value = "8,16,32")]
+    #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = size, default_value = "4,8,16,32")]
     variables: Vec<usize>,
     /// Draws the problems
     #[arg(long, value_name = "N", default_value_t = 0)]

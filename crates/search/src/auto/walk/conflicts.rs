@@ -11,6 +11,8 @@ use crate::{
 const SHARE: u64 = 4;
 /// A box that is settled would have cost at least this many times as much to split.
 const REWARD: u64 = 4;
+/// With more rows open, sweeps would soon have settled it too.
+const REWARDED_ROWS_PER_AXIS: usize = 4;
 /// In so few variables, splitting is as quick unless few constraints are open.
 const FEW_AXES: usize = 4;
 
@@ -50,7 +52,11 @@ impl Walk<'_, '_> {
             Question { fatal: slack + 1, harmless, work, limits: self.limits },
         );
         let cost = self.outcome.work - before;
-        let reward = if upper <= self.bounds.best { REWARD * cost } else { 0 };
+        let reward = if upper <= self.bounds.best && node.open_count <= REWARDED_ROWS_PER_AXIS * axes {
+            REWARD * cost
+        } else {
+            0
+        };
         self.purse = Some(Purse { spent: spent + cost, earned: earned + reward });
         upper
     }

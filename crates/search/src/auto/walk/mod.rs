@@ -167,7 +167,10 @@ impl<'w, 'a> Walk<'w, 'a> {
                 return self.visit(steps, table, next, trail, state);
             }
         }
-        if node.advice.sharp && self.split_on_slabs(step, steps, table, node, trail, state) {
+        if node.advice.sharp
+            && !self.neglects_a_row(table, node)
+            && self.split_on_slabs(step, steps, table, node, trail, state)
+        {
             return;
         }
         if table.has_slabs()
@@ -194,6 +197,17 @@ impl<'w, 'a> Walk<'w, 'a> {
             self.linearise(step, steps, node, trail, state);
         } else {
             self.split_wide(step, steps, node, trail, state);
+        }
+    }
+
+    /// Among unlike constraints, linear ones could keep a box sharp for ever while the slab of a curved one
+    /// says nothing. So there, one blurred slab is enough to treat the box as a rough one.
+    #[inline]
+    fn neglects_a_row(&self, table: &Table, node: &Node) -> bool {
+        let model = self.tools.model;
+        node.advice.has_blurred && node.open_count <= 2 * FEW_ROWS && model.tapes().len() > 1 && {
+            let mut tapes = table.ids_of(&node.open).map(|id| model.tape_of(id));
+            tapes.next().is_some_and(|first| tapes.any(|tape| tape != first))
         }
     }
 
