@@ -138,19 +138,29 @@ fn a_linear_design_gets_its_optimum_and_close_ranges() {
     }
 }
 
-/// By Hölder's inequality, the least sum of sizes with `Σ load / size³ <= 1` is `(Σ load^¼)^(4/3)`.
+/// Sizes that taper and carry the loads, with a share of the least sum that can. By Hölder's inequality,
+/// the least sum with `Σ load / size³ <= 1` is `(Σ load^¼)^(4/3)`.
+fn beam(loads: &[f64], share: f64) -> Model {
+    let least = loads.iter().map(|load| load.powf(0.25)).sum::<f64>().powf(4.0 / 3.0);
+    let (mut model, sizes) = cube(loads.len(), 0.125, 100.0);
+    model.soft(sum(sizes.iter().zip(loads).map(|(&x, &load)| load / (x * x.sqr()))).le(1.0)).unwrap();
+    model.soft(sum(sizes.iter().map(|&x| x.into())).le(share * least)).unwrap();
+    sizes.windows(2).for_each(|pair| model.soft(pair[0].ge(pair[1])).unwrap());
+    model
+}
+
 #[test]
 fn a_curved_conflict_is_told_from_a_narrow_fit() {
-    let loads = [61.0, 37.0, 19.0, 7.0, 1.0];
-    let least = loads.iter().map(|load: &f64| load.powf(0.25)).sum::<f64>().powf(4.0 / 3.0);
     for (share, optimum) in [(0.99, 5), (1.000_01, 6)] {
-        let (mut model, sizes) = cube(5, 0.125, 100.0);
-        model.soft(sum(sizes.iter().zip(loads).map(|(&x, load)| load / (x * x.sqr()))).le(1.0)).unwrap();
-        model.soft(sum(sizes.iter().map(|&x| x.into())).le(share * least)).unwrap();
-        // These hold at the lightest sizes. Being linear, they must not draw all the attention.
-        sizes.windows(2).for_each(|pair| model.soft(pair[0].ge(pair[1])).unwrap());
-        proved(&model, Goal::Best, optimum);
+        proved(&beam(&[61.0, 37.0, 19.0, 7.0, 1.0], share), Goal::Best, optimum);
     }
+}
+
+#[test]
+fn constraints_on_two_variables_do_not_starve_the_other_axes() {
+    let loads = [169.0, 127.0, 91.0, 61.0, 37.0, 19.0, 7.0, 1.0];
+    let solution = proved(&beam(&loads, 0.97), Goal::OptimumOnly, 8);
+    assert!(solution.stats().nodes < 1_000_000, "{}", solution.stats().nodes);
 }
 
 #[test]

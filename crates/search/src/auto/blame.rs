@@ -9,13 +9,15 @@ pub(super) struct Blame {
 }
 
 impl Blame {
-    /// Passes one unit from each undecided band back through the tape, and adds what arrives to `effects`.
+    /// Passes blame from each undecided band back through the tape, and adds what arrives to `effects`.
+    /// A band has one unit for each variable, or else `x >= y` would draw every split to those two.
     pub fn share_out(&mut self, batch: &Batch, lane: usize, effects: &mut [f64]) {
         let steps = batch.tape.program().steps();
         self.shares.clear();
         self.shares.resize(steps.len(), 0.0);
+        let units = batch.tape.axes().len() as f64;
         for (band, (holds, fails)) in batch.tape.bands().iter().zip(batch.bands) {
-            self.shares[band.value] += f64::from(u8::from((holds | fails) >> lane & 1 == 0));
+            self.shares[band.value] += units * f64::from(u8::from((holds | fails) >> lane & 1 == 0));
         }
         for (slot, step) in steps.iter().enumerate().rev() {
             let share = self.shares[slot];

@@ -136,7 +136,8 @@ pub(crate) fn conclude<'a>(proof: Proof, run: &mut Run<'a, '_>, crew: &mut Crew<
     let mut findings = conclude_at(proof, run, crew, level);
     if let Some(level) = level {
         carve::ensure_inner_box(run, &mut findings, level);
-        if run.settings.epsilon().is_none() {
+        let is_proved = findings.best.as_ref().map(|best| best.score) == findings.upper;
+        if is_proved && run.settings.epsilon().is_none() {
             alternatives::carve_alternatives(run, &mut findings, level);
         }
     }

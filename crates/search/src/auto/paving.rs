@@ -107,7 +107,9 @@ impl<'p, 'a, 'r> Paving<'p, 'a, 'r> {
             None => {
                 shave(self.run, &mut seeds, self.level);
                 if seeds.iter().any(|job| job.upper > upper) {
-                    seeds = self.locate(seeds, upper, 1_000_000 + 16 * work);
+                    // A lower level has more to rule in or out than the proof had.
+                    let times = if self.level < upper { 16 } else { 4 };
+                    seeds = self.locate(seeds, upper, 1_000_000 + times * work);
                     shave(self.run, &mut seeds, self.level);
                 }
                 self.refine(seeds);

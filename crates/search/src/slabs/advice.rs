@@ -12,6 +12,7 @@ const BLURRED: f32 = 0.3;
 const ALONG_SWEEP: f32 = 0.06;
 /// An inner part must be this share of a side to be cut off.
 const LEAST_PEEL: f32 = 0.25;
+const FEW_AXES: usize = 4;
 const SAMPLED_BLOCKS: usize = 4;
 
 /// A few blocks spread over the table, each with its open rows.
@@ -64,6 +65,20 @@ fn count_blurred<L: Lanes>(lanes: L, block: Block, reach: Vector<L>, rows: u8) -
     (rows & (reach * lanes.splat(BLURRED)).less(lanes.load(block.error))).count_ones()
 }
 
+/// A row has a vote for each axis that it uses, or else `x >= y` would draw every split to those two.
+/// In few variables that is not worth counting.
+#[inline(always)]
+fn votes<L: Lanes>(lanes: L, block: Block) -> Vector<L> {
+    if block.slopes.len() <= FEW_AXES {
+        return lanes.splat(1.0);
+    }
+    let mut votes = lanes.splat(0.0);
+    for slope in block.slopes {
+        votes = votes + (lanes.load(slope).abs() * lanes.splat(1e20)).min(lanes.splat(1.0));
+    }
+    votes
+}
+
 /// Rates each axis by its share in the reach of the open rows.
 #[inline(always)]
 pub(super) fn weigh_axes<L: Lanes, const N: usize>(
@@ -78,7 +93,7 @@ pub(super) fn weigh_axes<L: Lanes, const N: usize>(
         let block = table.block(index, frame.axes);
         let (_, reach) = block.on(lanes, frame);
         blurred += count_blurred(lanes, block, reach, rows);
-        let share = (lanes.splat(1.0) / reach).only(rows, 0.0);
+        let share = (votes(lanes, block) / reach).only(rows, 0.0);
         for (effect, slope) in effects.iter_mut().zip(block.slopes) {
             *effect = *effect + lanes.load(slope).abs() * share;
         }
@@ -109,7 +124,7 @@ pub(super) fn weigh_axes_across<L: Lanes, const N: usize>(
             reach = reach + parts[axis];
         }
         blurred += count_blurred(lanes, block, reach, rows);
-        let share = (lanes.splat(1.0) / reach).only(rows, 0.0);
+        let share = (votes(lanes, block) / reach).only(rows, 0.0);
         for axis in 0..frame.axes {
             effects[axis] = effects[axis] + parts[axis] * share;
         }
