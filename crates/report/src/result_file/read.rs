@@ -227,7 +227,6 @@ fn options(stored: stored::Settings) -> Result<RunOptions, String> {
     }
     search = stored.epsilon.into_iter().fold(search, Settings::with_epsilon);
     search = stored.box_budget.into_iter().fold(search, Settings::with_box_budget);
-    search = stored.memory_limit.into_iter().fold(search, Settings::with_memory_limit);
     if let Some(cls) = stored.cls {
         let counts = search.cls().with_tries(cls.tries).with_steps(cls.steps).with_neighbours(cls.neighbours);
         search = search.with_cls(counts.with_radius(cls.radius).with_width(cls.width));

@@ -65,7 +65,6 @@ pub(super) struct Settings {
     pub slack: Option<Exact>,
     pub optimum_only: bool,
     pub box_budget: Option<usize>,
-    pub memory_limit: Option<usize>,
     pub cls: Option<Cls>,
 }
 

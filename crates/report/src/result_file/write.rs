@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use maxncsp_search::{Algorithm, Goal, Settings};
+use maxncsp_search::{Algorithm, Goal};
 
 use super::{FORMAT, STOP_REASONS, VERSION, json::Json};
 use crate::{Report, RunOptions, fingerprint};
@@ -107,8 +107,5 @@ fn write_settings(options: &RunOptions, json: &mut Json) {
         json.put(", \"neighbours\": ", u64::from(cls.neighbours()));
         json.put(", \"radius\": ", cls.radius()).put(", \"width\": ", cls.width()).raw("}");
     }
-    // A limit steers a search only below the default, and a higher one would differ between machines.
-    let steering = Some(search.memory_limit()).filter(|&limit| limit < Settings::default().memory_limit());
-    json.put(", \"memory_limit\": ", steering);
     json.put(", \"box_budget\": ", search.box_budget()).raw("}");
 }

@@ -53,7 +53,7 @@ fn floats_scores_names_and_options_read_back_exactly() -> Result {
     parts.stop_reason = Some(StopReason::MemoryLimit);
     let solution = Solution::from_parts(parts).unwrap();
     let search = Settings::default().with_algorithm(Algorithm::Mid).with_goal(Goal::AtLeast(weight));
-    let search = search.with_epsilon(0.1).with_seed(u64::MAX).with_box_budget(7).with_memory_limit(9000);
+    let search = search.with_epsilon(0.1).with_seed(u64::MAX).with_box_budget(7);
     let options = RunOptions::default().with_search(search).with_set(name, "1/3");
     let options = options.with_tolerance("1e-3").with_all_hard(true);
 
