@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::Model;
 use maxncsp_search::{Cancel, Settings, SettingsError, Solution, Status};
 
@@ -62,6 +63,10 @@ impl<'a> Explainer<'a> {
 
     /// Does the work, as [`explain`] does.
     pub fn explain(self) -> Result<Explanation, SettingsError> {
+        with_default_float_mode(|| self.run())
+    }
+
+    fn run(self) -> Result<Explanation, SettingsError> {
         self.settings.validate()?;
         let start = Instant::now();
         let rows = Rows::new(self.model);

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Formatter};
 
+use maxncsp_interval::with_default_float_mode;
 use maxncsp_search::{Status, StopReason};
 
 use crate::{ConstraintId, Explanation, Relaxation};
@@ -12,23 +13,25 @@ const MOST_SETS: usize = 6;
 
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.write_verdict(f)?;
-        self.write_conflicts(f)?;
-        self.write_sets(f)?;
-        if self.status == Status::Infeasible && !self.relaxations.is_empty() {
-            writeln!(f, "\nAny one of these changes lets the hard constraints hold:")?;
-            self.write_relaxations(f, None)?;
-        }
-        match self.stop_reason {
-            None => Ok(()),
-            Some(StopReason::TimeLimit) => {
-                writeln!(f, "\nThe time limit cut this short; what it says is proved.")
+        with_default_float_mode(|| {
+            self.write_verdict(f)?;
+            self.write_conflicts(f)?;
+            self.write_sets(f)?;
+            if self.status == Status::Infeasible && !self.relaxations.is_empty() {
+                writeln!(f, "\nAny one of these changes lets the hard constraints hold:")?;
+                self.write_relaxations(f, None)?;
             }
-            Some(StopReason::MemoryLimit) => {
-                writeln!(f, "\nThe memory limit cut this short; what it says is proved.")
+            match self.stop_reason {
+                None => Ok(()),
+                Some(StopReason::TimeLimit) => {
+                    writeln!(f, "\nThe time limit cut this short; what it says is proved.")
+                }
+                Some(StopReason::MemoryLimit) => {
+                    writeln!(f, "\nThe memory limit cut this short; what it says is proved.")
+                }
+                Some(_) => writeln!(f, "\nThis was interrupted; what it says is proved."),
             }
-            Some(_) => writeln!(f, "\nThis was interrupted; what it says is proved."),
-        }
+        })
     }
 }
 

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::thread;
 
+use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::Model;
 
 use crate::error::{LoadError, Warning};
@@ -140,7 +141,9 @@ fn on_own_stack<T: Send>(
     read: impl FnOnce() -> Result<T, LoadError> + Send,
 ) -> Result<T, LoadError> {
     thread::scope(|scope| {
-        let reader = thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, read);
+        let reader = thread::Builder::new()
+            .stack_size(limits::STACK_BYTES)
+            .spawn_scoped(scope, || with_default_float_mode(read));
         let reader = reader
             .map_err(|error| LoadError::new(name, None, format!("cannot start the reader: {error}")))?;
         reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))

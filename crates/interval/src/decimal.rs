@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::Interval;
+use crate::{Interval, with_default_float_mode};
 
 /// A text that is not a decimal number.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -16,11 +16,15 @@ const FLOAT_DIGITS: usize = 768;
 impl Interval {
     /// The tightest interval around a decimal such as `0.1`, `.5`, `3.` or `-77.6E0`, of any length.
     ///
-    /// A number beyond the largest float gives a half-line.
+    /// A number beyond the largest float gives a half-line. The thread may be in any floating-point mode.
     ///
     /// # Errors
     /// If the text is anything else, including `inf`, `nan` and a number with spaces around it.
     pub fn from_decimal(text: &str) -> Result<Self, DecimalError> {
+        with_default_float_mode(|| Self::enclose_decimal(text))
+    }
+
+    fn enclose_decimal(text: &str) -> Result<Self, DecimalError> {
         let (negative, unsigned) = split_sign(text);
         let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {
             Some((mantissa, exponent)) => (mantissa, parse_exponent(exponent)?),

@@ -1,8 +1,16 @@
 //! The choice of vector instructions, made at run time.
 
 use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use pulp::{Arch, Simd, WithSimd};
+
+static MOST_LANES: AtomicUsize = AtomicUsize::new(usize::MAX);
+
+/// Makes the whole process act as on a processor with at most so many `lanes`, to test that no answer changes.
+pub fn limit_lanes(lanes: usize) {
+    MOST_LANES.store(lanes, Ordering::Relaxed);
+}
 
 /// A set of vector instructions that this processor has. Every kernel gives the same bounds.
 #[derive(Clone, Copy)]
@@ -12,13 +20,14 @@ impl Kernel {
     /// The widest kernel that this processor can run.
     #[must_use]
     pub fn detect() -> Self {
-        Self(Arch::new())
+        let widest = Self(Arch::new());
+        if widest.lanes() <= MOST_LANES.load(Ordering::Relaxed) { widest } else { Self(Arch::Scalar) }
     }
 
     /// The kernels that this processor can run, narrowest first.
     #[must_use]
     pub fn available() -> Vec<Self> {
-        let mut kernels = vec![Self(Arch::Scalar), Self::detect()];
+        let mut kernels = vec![Self(Arch::Scalar), Self(Arch::new())];
         kernels.dedup_by_key(|kernel| kernel.lanes());
         kernels
     }

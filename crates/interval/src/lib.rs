@@ -4,6 +4,9 @@
 //! result. An [`Enclosure`] also says whether an expression is defined on a whole box. An [`Evaluator`]
 //! runs one [`Program`] on many rows of a table at once, on the vector instructions of this processor.
 //!
+//! The bounds hold in the default floating-point mode only. In a process where another library may change the
+//! rounding or turn on flush-to-zero, compute inside [`with_default_float_mode`], on each thread.
+//!
 //! ```
 //! use maxncsp_interval::{Interval, Relation, UnaryOp, Verdict};
 //!
@@ -23,11 +26,13 @@ mod boxes;
 mod decimal;
 mod enclosure;
 mod evaluator;
+mod float_mode;
 mod functions;
 mod interval;
 mod kernel;
 mod lanes;
 mod op;
+mod processor;
 mod program;
 #[cfg(feature = "proptest")]
 mod strategies;
@@ -36,6 +41,7 @@ pub use boxes::{IntervalBox, volume};
 pub use decimal::DecimalError;
 pub use enclosure::Enclosure;
 pub use evaluator::Evaluator;
+pub use float_mode::with_default_float_mode;
 pub use interval::Interval;
 pub use kernel::Kernel;
 pub use op::{BinaryOp, Relation, UnaryOp, Verdict};
@@ -47,4 +53,6 @@ pub use strategies::{arb_box, arb_float, arb_interval, arb_point_in};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::affine::{AffineEvaluator, AffineForms};
+    pub use crate::float_mode::FloatMode;
+    pub use crate::kernel::limit_lanes;
 }

@@ -14,7 +14,7 @@ pub use maxncsp_verify as verify;
 
 pub use explain::{Explainer, Explanation, explain};
 pub use formats::{LoadError, LoadOptions, Loaded, load};
-pub use interval::{Interval, IntervalBox};
+pub use interval::{Interval, IntervalBox, with_default_float_mode};
 pub use memory::default_memory_limit;
 pub use model::{Condition, Constraint, Expr, Model, ModelError, Score, Var};
 pub use report::{Destination, Outcome, Plot, PlotFormat, Region, Report, ResultFile, RunOptions};

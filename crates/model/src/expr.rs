@@ -2,7 +2,7 @@
 
 use std::{fmt, sync::Arc};
 
-use maxncsp_interval::{BinaryOp, Interval, UnaryOp};
+use maxncsp_interval::{BinaryOp, Interval, UnaryOp, with_default_float_mode};
 
 /// A variable of a [`Model`](crate::Model), to build expressions with.
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +83,9 @@ impl Expr {
     /// A column of floats. A constraint that uses it stands for one constraint a row.
     #[must_use]
     pub fn column(cells: impl IntoIterator<Item = f64>) -> Self {
-        let cells: Arc<[Interval]> = cells.into_iter().map(Interval::point).collect();
+        let cells: Vec<f64> = cells.into_iter().collect();
+        let cells: Arc<[Interval]> =
+            with_default_float_mode(|| cells.into_iter().map(Interval::point).collect());
         let not_a_number = cells.iter().any(|cell| cell.is_empty());
         let facts = Facts { not_a_number, ..Facts::of_length(cells.len()) };
         Self::new(ExprKind::Column(cells), facts)
@@ -206,7 +208,7 @@ impl From<&Expr> for Expr {
 impl From<f64> for Expr {
     fn from(value: f64) -> Self {
         let facts = Facts { not_a_number: !value.is_finite(), ..Facts::default() };
-        Self::new(ExprKind::Constant(Interval::point(value)), facts)
+        Self::new(ExprKind::Constant(with_default_float_mode(|| Interval::point(value))), facts)
     }
 }
 

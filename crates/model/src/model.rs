@@ -1,6 +1,6 @@
 //! The variables and constraints of one problem.
 
-use maxncsp_interval::{Interval, IntervalBox, Relation};
+use maxncsp_interval::{Interval, IntervalBox, Relation, with_default_float_mode};
 use rustc_hash::FxHashSet;
 
 use crate::{Condition, Constraint, Expr, ModelError, Score, Var};
@@ -38,19 +38,23 @@ impl Variable {
     /// An interval that holds the whole domain. A bound such as 0.1 is no float, so it may hold more.
     #[must_use]
     pub fn outer(&self) -> Interval {
-        Interval::new(
-            self.low.map_or(f64::NEG_INFINITY, Interval::lo),
-            self.high.map_or(f64::INFINITY, Interval::hi),
-        )
+        with_default_float_mode(|| {
+            Interval::new(
+                self.low.map_or(f64::NEG_INFINITY, Interval::lo),
+                self.high.map_or(f64::INFINITY, Interval::hi),
+            )
+        })
     }
 
     /// An interval that lies within the domain; it can be empty.
     #[must_use]
     pub fn inner(&self) -> Interval {
-        Interval::new(
-            self.low.map_or(f64::NEG_INFINITY, Interval::hi),
-            self.high.map_or(f64::INFINITY, Interval::lo),
-        )
+        with_default_float_mode(|| {
+            Interval::new(
+                self.low.map_or(f64::NEG_INFINITY, Interval::hi),
+                self.high.map_or(f64::INFINITY, Interval::lo),
+            )
+        })
     }
 }
 
@@ -78,8 +82,10 @@ impl Model {
 
     /// Adds a variable in `[low, high]`. A bound can be infinite.
     pub fn var(&mut self, name: impl Into<String>, low: f64, high: f64) -> Result<Var, ModelError> {
-        let bound = |value: f64, open: f64| (value != open).then(|| Interval::point(value));
-        self.var_between(name, bound(low, f64::NEG_INFINITY), bound(high, f64::INFINITY))
+        with_default_float_mode(|| {
+            let bound = |value: f64, open: f64| (value != open).then(|| Interval::point(value));
+            self.var_between(name, bound(low, f64::NEG_INFINITY), bound(high, f64::INFINITY))
+        })
     }
 
     /// Adds a variable whose bounds are real numbers, each given by an enclosure, or absent.
@@ -90,7 +96,7 @@ impl Model {
         high: Option<Interval>,
     ) -> Result<Var, ModelError> {
         let variable = Variable { name: name.into(), low, high };
-        if variable.outer().is_empty() {
+        if with_default_float_mode(|| variable.outer().is_empty()) {
             return Err(ModelError::EmptyDomain(variable.name));
         }
         if !self.names.insert(variable.name.clone()) {

@@ -2,6 +2,8 @@
 
 use std::{cmp::Ordering, fmt, str::FromStr};
 
+use maxncsp_interval::with_default_float_mode;
+
 const WEIGHT_DIGITS: u32 = 12;
 const LARGEST_EXPONENT: i64 = 100_000;
 
@@ -40,13 +42,13 @@ impl Score {
     /// The weight nearest to a float, or `None` if that is negative, infinite or NaN.
     #[must_use]
     pub fn from_f64(value: f64) -> Option<Self> {
-        format!("{:.11e}", value + 0.0).parse().ok()
+        with_default_float_mode(|| format!("{:.11e}", value + 0.0).parse().ok())
     }
 
     /// The nearest float.
     #[must_use]
     pub fn to_f64(self) -> f64 {
-        format!("{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::NAN)
+        with_default_float_mode(|| format!("{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::NAN))
     }
 
     /// The exact sum, or `None` if it has too many digits.

@@ -1,6 +1,6 @@
 //! `proptest` strategies for expressions and models, and a plain evaluator to judge operators by.
 
-use maxncsp_interval::{BinaryOp, Interval, Relation, UnaryOp, Verdict, arb_box};
+use maxncsp_interval::{BinaryOp, Interval, Relation, UnaryOp, Verdict, arb_box, with_default_float_mode};
 use proptest::{collection::vec, prelude::*, sample::select};
 
 use crate::{Condition, ConditionKind, Constraint, Expr, Model, Score, internal::Flat};
@@ -92,7 +92,7 @@ fn statement(dimension: usize) -> impl Strategy<Value = Constraint> + Clone {
 /// If `region` lacks an axis, or a column lacks the row.
 #[must_use]
 pub fn reference_verdict(condition: &Condition, row: usize, region: &[Interval]) -> Verdict {
-    signed_verdict(condition, false, row, region)
+    with_default_float_mode(|| signed_verdict(condition, false, row, region))
 }
 
 fn signed_verdict(condition: &Condition, negated: bool, row: usize, region: &[Interval]) -> Verdict {

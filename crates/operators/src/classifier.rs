@@ -1,6 +1,6 @@
 //! Sorts constraints by their verdict on a box, on the many-lane kernel.
 
-use maxncsp_interval::{BATCH, Evaluator, Interval, Kernel, Relation, Verdict};
+use maxncsp_interval::{BATCH, Evaluator, Interval, Kernel, Relation, Verdict, with_default_float_mode};
 use maxncsp_model::{
     Compiled,
     internal::{Band, Tape},
@@ -51,7 +51,7 @@ impl<'a> Classifier<'a> {
         constraints: &[u32],
         mut visit: impl FnMut(u32, Verdict),
     ) {
-        self.batches(region, constraints, |batch| {
+        let mut visit_batch = |batch: Batch| {
             for (lane, &constraint) in batch.constraints.iter().enumerate() {
                 let verdict = match (batch.holds >> lane & 1, batch.fails >> lane & 1) {
                     (1, _) => Verdict::HoldsEverywhere,
@@ -60,6 +60,9 @@ impl<'a> Classifier<'a> {
                 };
                 visit(constraint, verdict);
             }
+        };
+        with_default_float_mode(|| {
+            self.batches(region, constraints, |batch| with_default_float_mode(|| visit_batch(batch)))
         });
     }
 
@@ -73,7 +76,8 @@ impl<'a> Classifier<'a> {
         found
     }
 
-    /// Visits the verdicts batch by batch. For the search alone, and no part of the stable API.
+    /// Visits the verdicts batch by batch. For the search alone, which has set the floating-point mode; no
+    /// part of the stable API.
     #[doc(hidden)]
     pub fn batches(&mut self, region: &[Interval], constraints: &[u32], mut visit: impl FnMut(Batch)) {
         for (index, tape, run) in self.model.runs(constraints) {

@@ -2,7 +2,7 @@
 
 use std::{fmt, sync::Arc};
 
-use maxncsp_interval::{Interval, IntervalBox, Verdict};
+use maxncsp_interval::{Interval, IntervalBox, Verdict, with_default_float_mode};
 
 use crate::Classifier;
 
@@ -103,7 +103,8 @@ impl CpnBox {
     #[must_use]
     pub fn part(&self, classifier: &mut Classifier, region: IntervalBox) -> Self {
         assert!(
-            region.len() == self.region.len() && region.is_subset_of(&self.region),
+            region.len() == self.region.len()
+                && with_default_float_mode(|| region.is_subset_of(&self.region)),
             "not a part of the box"
         );
         let model = classifier.model();

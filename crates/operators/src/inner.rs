@@ -1,6 +1,6 @@
 //! The inner-extending operators IEO (Alg. 1) and IEA (Alg. 2).
 
-use maxncsp_interval::{Interval, IntervalBox};
+use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 
 use crate::Classifier;
 
@@ -36,15 +36,17 @@ pub fn iea(
     region: &[Interval],
     epsilon: &[f64],
 ) -> Option<IntervalBox> {
-    if seed.iter().zip(region).any(|(side, &wall)| side.is_empty() || !side.is_subset_of(wall)) {
-        return None;
-    }
-    let mut intersection = IntervalBox::from(region);
-    for (_, tape, constraints) in classifier.model().runs(constraints) {
-        let extended = Extension { classifier, constraints, epsilon }.run(tape.axes(), seed, region)?;
-        intersection.iter_mut().zip(extended).for_each(|(side, other)| *side = side.intersect(other));
-    }
-    Some(intersection)
+    with_default_float_mode(|| {
+        if seed.iter().zip(region).any(|(side, &wall)| side.is_empty() || !side.is_subset_of(wall)) {
+            return None;
+        }
+        let mut intersection = IntervalBox::from(region);
+        for (_, tape, constraints) in classifier.model().runs(constraints) {
+            let extended = Extension { classifier, constraints, epsilon }.run(tape.axes(), seed, region)?;
+            intersection.iter_mut().zip(extended).for_each(|(side, other)| *side = side.intersect(other));
+        }
+        Some(intersection)
+    })
 }
 
 struct Extension<'e, 'a> {

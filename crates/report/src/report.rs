@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::{Constraint, Model};
 use maxncsp_search::Solution;
 
@@ -55,7 +56,8 @@ impl<'a> Report<'a> {
 
     /// What becomes of each soft constraint on the inner boxes and the witness.
     pub fn outcomes(&self) -> &[Outcome] {
-        self.outcomes.get_or_init(|| outcomes::outcomes(self.model, self.solution))
+        self.outcomes
+            .get_or_init(|| with_default_float_mode(|| outcomes::outcomes(self.model, self.solution)))
     }
 
     /// About how far each soft constraint is from holding at the witness, in the units of its comparisons.
@@ -63,20 +65,22 @@ impl<'a> Report<'a> {
     /// It is 0 where the constraint holds, and `None` where it is undefined or there is no witness.
     /// An `and` misses by its worst part, and an `or` by its best.
     pub fn misses(&self) -> &[Option<f64>] {
-        self.misses.get_or_init(|| outcomes::misses(self.model, self.solution))
+        self.misses.get_or_init(|| with_default_float_mode(|| outcomes::misses(self.model, self.solution)))
     }
 
     /// The axes on which `region` reaches a bound of the domain, so that it might go on beyond it.
     /// A variable that is fixed to one value is left out.
     #[must_use]
     pub fn edges(&self, region: &Region) -> Vec<usize> {
-        let sides = self.model.variables().iter().zip(region.hull()).enumerate();
-        let at_edge = sides.filter(|(_, (variable, side))| {
-            variable.inner().width() > 0.0
-                && (variable.low().is_some_and(|low| side.lo() <= low.hi())
-                    || variable.high().is_some_and(|high| side.hi() >= high.lo()))
-        });
-        at_edge.map(|(axis, _)| axis).collect()
+        with_default_float_mode(|| {
+            let sides = self.model.variables().iter().zip(region.hull()).enumerate();
+            let at_edge = sides.filter(|(_, (variable, side))| {
+                variable.inner().width() > 0.0
+                    && (variable.low().is_some_and(|low| side.lo() <= low.hi())
+                        || variable.high().is_some_and(|high| side.hi() >= high.lo()))
+            });
+            at_edge.map(|(axis, _)| axis).collect()
+        })
     }
 
     /// The statement and row of each constraint to blame for a gap: the soft ones, then the hard ones.

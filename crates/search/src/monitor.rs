@@ -8,6 +8,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::Score;
 
 use crate::{Settings, StopReason};
@@ -134,7 +135,7 @@ impl<'a> Reporter<'a> {
         let seconds = limits.seconds();
         if seconds >= self.due {
             self.due = seconds + 0.05;
-            callback(&progress(seconds));
+            with_default_float_mode(|| callback(&progress(seconds)));
         }
     }
 }

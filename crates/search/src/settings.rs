@@ -2,6 +2,7 @@
 
 use std::{fmt, str::FromStr, time::Duration};
 
+use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::{Compiled, Score};
 
 use crate::ClsParameters;
@@ -250,7 +251,7 @@ impl Settings {
 
     /// Checks the settings, as every search does first.
     pub fn validate(&self) -> Result<(), SettingsError> {
-        match (self.epsilon, self.threads) {
+        with_default_float_mode(|| match (self.epsilon, self.threads) {
             (Some(epsilon), _) if !(epsilon > 0.0 && epsilon.is_finite()) => {
                 Err(SettingsError::Epsilon(epsilon))
             }
@@ -258,6 +259,6 @@ impl Settings {
             _ if self.box_budget == 0 => Err(SettingsError::Zero("the box budget")),
             _ if self.memory_limit == 0 => Err(SettingsError::Zero("the memory limit")),
             _ => self.cls.validate(),
-        }
+        })
     }
 }

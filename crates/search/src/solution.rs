@@ -1,6 +1,6 @@
 //! The answer of a search.
 
-use maxncsp_interval::{Interval, volume};
+use maxncsp_interval::{Interval, volume, with_default_float_mode};
 use maxncsp_model::Score;
 
 /// How a search ended. The guarantees hold in every case.
@@ -206,13 +206,13 @@ impl Solution {
     /// The total volume of the inner boxes. A flat box has none.
     #[must_use]
     pub fn inner_volume(&self) -> f64 {
-        self.inner().fold(0.0, |total, (sides, _)| total + volume(sides))
+        with_default_float_mode(|| self.inner().fold(0.0, |total, (sides, _)| total + volume(sides)))
     }
 
     /// The total volume of the boundary boxes.
     #[must_use]
     pub fn boundary_volume(&self) -> f64 {
-        self.boundary().fold(0.0, |total, sides| total + volume(sides))
+        with_default_float_mode(|| self.boundary().fold(0.0, |total, sides| total + volume(sides)))
     }
 
     /// With [`Status::Gap`], the soft constraints that stayed undecided where the bracket is open.

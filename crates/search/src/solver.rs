@@ -1,5 +1,6 @@
 //! The entry point of a search.
 
+use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::{Compiled, Model};
 
 use crate::{
@@ -95,22 +96,26 @@ impl<'a> Solver<'a> {
     /// It uses the CLS parameters, the seed, the time limit and cancellation. `None` if it found nothing
     /// that satisfies the hard constraints.
     pub fn cls(self) -> Result<Option<Configuration>, SettingsError> {
-        self.settings.validate()?;
-        let limits = Limits::new(self.settings, self.cancel);
-        let mut cls = Cls::new(self.settings.cls(), self.settings.seed())?;
-        Ok(cls.search_domain(&Compiled::new(self.model), &limits))
+        with_default_float_mode(|| {
+            self.settings.validate()?;
+            let limits = Limits::new(self.settings, self.cancel);
+            let mut cls = Cls::new(self.settings.cls(), self.settings.seed())?;
+            Ok(cls.search_domain(&Compiled::new(self.model), &limits))
+        })
     }
 
     pub(crate) fn run(self, algorithm: impl FnOnce(Run) -> Findings) -> Result<Solution, SettingsError> {
-        self.settings.validate()?;
-        let limits = Limits::new(self.settings, self.cancel);
-        let model = Compiled::new(self.model);
-        let findings = algorithm(Run {
-            model: &model,
-            settings: self.settings,
-            limits: &limits,
-            reporter: self.reporter,
-        });
-        Ok(findings.into_solution(&model, self.settings.goal(), &limits))
+        with_default_float_mode(|| {
+            self.settings.validate()?;
+            let limits = Limits::new(self.settings, self.cancel);
+            let model = Compiled::new(self.model);
+            let findings = algorithm(Run {
+                model: &model,
+                settings: self.settings,
+                limits: &limits,
+                reporter: self.reporter,
+            });
+            Ok(findings.into_solution(&model, self.settings.goal(), &limits))
+        })
     }
 }

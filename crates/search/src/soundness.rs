@@ -1,6 +1,6 @@
 //! An assertion for property tests.
 
-use maxncsp_interval::{Interval, IntervalBox, Verdict};
+use maxncsp_interval::{Interval, IntervalBox, Verdict, with_default_float_mode};
 use maxncsp_model::{Model, Score, reference_verdict};
 
 use crate::Solution;
@@ -16,38 +16,39 @@ const SAMPLES: usize = 12;
 ///
 /// # Panics
 /// If one of these fails, naming the box, the point and the constraint.
-#[track_caller]
 pub fn assert_inner_boxes_sound(model: &Model, solution: &Solution) {
-    let soft: Vec<_> = model.soft_rows().collect();
-    for (index, (region, subset)) in solution.inner().enumerate() {
-        let claimed = solution.subsets()[subset].iter().map(|&constraint| soft[constraint]);
-        let weight = claimed
-            .clone()
-            .try_fold(Score::ZERO, |sum, (statement, row)| sum.checked_add(statement.weight(row)));
-        assert!(weight >= solution.level(), "the subset of the inner box {region:?} is under the level");
-        let is_in_domain = region
-            .iter()
-            .zip(model.variables())
-            .all(|(side, variable)| !side.is_empty() && side.is_subset_of(variable.inner()));
-        assert!(is_in_domain, "the inner box {region:?} is empty or leaves the domain");
-        for sample in 0..SAMPLES {
-            let point: IntervalBox = region
+    with_default_float_mode(|| {
+        let soft: Vec<_> = model.soft_rows().collect();
+        for (index, (region, subset)) in solution.inner().enumerate() {
+            let claimed = solution.subsets()[subset].iter().map(|&constraint| soft[constraint]);
+            let weight = claimed
+                .clone()
+                .try_fold(Score::ZERO, |sum, (statement, row)| sum.checked_add(statement.weight(row)));
+            assert!(weight >= solution.level(), "the subset of the inner box {region:?} is under the level");
+            let is_in_domain = region
                 .iter()
-                .enumerate()
-                .map(|(axis, &side)| coordinate(side, axis, sample, index))
-                .collect();
-            for (statement, row) in claimed.clone().chain(model.hard_rows()) {
-                let verdict = reference_verdict(statement.condition(), row, &point);
-                let name = || statement.row_name(row);
-                assert!(
-                    verdict != Verdict::HoldsNowhere,
-                    "`{}` fails at {:?}, in the inner box {region:?}",
-                    name(),
-                    point.mid()
-                );
+                .zip(model.variables())
+                .all(|(side, variable)| !side.is_empty() && side.is_subset_of(variable.inner()));
+            assert!(is_in_domain, "the inner box {region:?} is empty or leaves the domain");
+            for sample in 0..SAMPLES {
+                let point: IntervalBox = region
+                    .iter()
+                    .enumerate()
+                    .map(|(axis, &side)| coordinate(side, axis, sample, index))
+                    .collect();
+                for (statement, row) in claimed.clone().chain(model.hard_rows()) {
+                    let verdict = reference_verdict(statement.condition(), row, &point);
+                    let name = || statement.row_name(row);
+                    assert!(
+                        verdict != Verdict::HoldsNowhere,
+                        "`{}` fails at {:?}, in the inner box {region:?}",
+                        name(),
+                        point.mid()
+                    );
+                }
             }
         }
-    }
+    })
 }
 
 /// Every corner in up to three dimensions, the point nearest to 0, where poles and kinks live, and some

@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use maxncsp_interval::{Interval, IntervalBox};
+use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 use maxncsp_model::Score;
 use rayon::prelude::*;
 
@@ -97,7 +97,9 @@ impl Hunt<'_> {
     pub fn run(&self, likely: &[Vec<f64>]) -> Finding {
         let standing =
             Arc::new(Standing { certain: Score::ZERO, open: (0..self.rules.count() as u32).collect() });
-        let probe = |point: &Vec<f64>| self.probe(&mut Judge::new(self.rules), &standing, point.clone());
+        let probe = |point: &Vec<f64>| {
+            with_default_float_mode(|| self.probe(&mut Judge::new(self.rules), &standing, point.clone()))
+        };
         if let Some(finding) = likely.par_iter().find_map_first(probe) {
             return finding;
         }
@@ -115,7 +117,7 @@ impl Hunt<'_> {
             let round = take_round(if is_halving { &mut waiting } else { &mut fresh });
             let examine = |judge: &mut Judge, region: &Region| {
                 judge.work = REGION_WORK + region.sides.len() as u64;
-                (self.examine(judge, region), judge.work)
+                (with_default_float_mode(|| self.examine(judge, region)), judge.work)
             };
             let fates: Vec<_> = round.par_iter().map_init(|| Judge::new(self.rules), examine).collect();
             for (region, (fate, spent)) in round.iter().zip(fates) {

@@ -15,6 +15,7 @@ mod tree;
 
 use std::sync::atomic::AtomicBool;
 
+use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::Model;
 
 pub use claim::{Claim, ClaimError};
@@ -24,7 +25,8 @@ use crate::hunt::{Hunt, Quarry};
 use crate::rules::Rules;
 use crate::tree::Tree;
 
-/// Checks each guarantee of `claim`, on the current `rayon` pool. The findings do not depend on its size.
+/// Checks each guarantee of `claim`, on the current `rayon` pool. The findings do not depend on its size,
+/// or on the floating-point mode of its threads.
 ///
 /// # Errors
 /// If the claim does not fit the model, so that there is nothing to prove.
@@ -37,8 +39,10 @@ pub fn verify(model: &Model, claim: &Claim) -> Result<Verification, ClaimError> 
 /// # Errors
 /// If the claim does not fit the model.
 pub fn verify_with_effort(model: &Model, claim: &Claim, effort: f64) -> Result<Verification, ClaimError> {
-    claim.check(model)?;
-    Ok(check_all(&Rules::new(model), claim, effort))
+    with_default_float_mode(|| {
+        claim.check(model)?;
+        Ok(check_all(&Rules::new(model), claim, effort))
+    })
 }
 
 /// Like [`verify_with_effort`], but ends soon with `None` once another thread sets `stop`.
@@ -51,10 +55,12 @@ pub fn verify_until(
     effort: f64,
     stop: &AtomicBool,
 ) -> Result<Option<Verification>, ClaimError> {
-    claim.check(model)?;
-    let rules = Rules::new(model).until(stop);
-    let verification = check_all(&rules, claim, effort);
-    Ok((!rules.is_stopped()).then_some(verification))
+    with_default_float_mode(|| {
+        claim.check(model)?;
+        let rules = Rules::new(model).until(stop);
+        let verification = check_all(&rules, claim, effort);
+        Ok((!rules.is_stopped()).then_some(verification))
+    })
 }
 
 fn check_all(rules: &Rules, claim: &Claim, effort: f64) -> Verification {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use maxncsp_interval::{Interval, IntervalBox};
+use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 use rayon::prelude::*;
 
 use crate::judge::{Aim, Judge, Truth};
@@ -55,7 +55,9 @@ pub(crate) fn check_inner(rules: &Rules, claim: &Claim, boxes: &[&[Interval]]) -
     let mut failures = 0;
     for doubts in quick_proofs(rules, claim, boxes, groups).chunks(LONG_PROOFS_AT_ONCE) {
         let work = if failures < LONG_FAILURES { LONG_WORK } else { 0 };
-        let again = |&(index, rule): &Doubt| prove(&mut Judge::new(rules), rule, boxes[index], work);
+        let again = |&(index, rule): &Doubt| {
+            with_default_float_mode(|| prove(&mut Judge::new(rules), rule, boxes[index], work))
+        };
         let proofs: Vec<Proof> = doubts.par_iter().map(again).collect();
         for (&(index, rule), proof) in doubts.iter().zip(proofs) {
             let describe = |verb| format!("{} {verb} {}", claim.box_name(index), rules.name(rule));
@@ -86,7 +88,9 @@ fn point_outside(sides: &[Interval], domain: &[Interval]) -> Option<Vec<f64>> {
 /// Proves each rule on hulls of many boxes where it can, so that a box only meets the rules that pass near it.
 fn quick_proofs(rules: &Rules, claim: &Claim, boxes: &[&[Interval]], groups: Vec<Vec<usize>>) -> Vec<Doubt> {
     let whole = hull_of(boxes, &groups.concat());
-    let holds_on_all = |judge: &mut Judge, rule| judge.rule(rule, &whole, Aim::Holds) == Truth::Everywhere;
+    let holds_on_all = |judge: &mut Judge, rule| {
+        with_default_float_mode(|| judge.rule(rule, &whole, Aim::Holds)) == Truth::Everywhere
+    };
     let settled: Vec<bool> =
         (0..rules.count()).into_par_iter().map_init(|| Judge::new(rules), holds_on_all).collect();
     let each_group = groups.into_par_iter().zip(&claim.subsets).filter(|(group, _)| !group.is_empty());
@@ -94,7 +98,7 @@ fn quick_proofs(rules: &Rules, claim: &Claim, boxes: &[&[Interval]], groups: Vec
         .flat_map_iter(|(group, subset)| {
             let open: Vec<usize> =
                 rules.hard().chain(subset.iter().copied()).filter(|&rule| !settled[rule]).collect();
-            descend(rules, boxes, &Tree::new(boxes, group).root, &open)
+            with_default_float_mode(|| descend(rules, boxes, &Tree::new(boxes, group).root, &open))
         })
         .collect();
     doubts.sort_unstable();
@@ -110,9 +114,10 @@ fn descend(rules: &Rules, boxes: &[&[Interval]], branch: &Branch, open: &[usize]
     let open: Vec<usize> = open.iter().copied().filter(is_open).collect();
     match &branch.content {
         _ if open.is_empty() => Vec::new(),
-        Content::Halves(halves) => {
-            halves.par_iter().flat_map_iter(|half| descend(rules, boxes, half, &open)).collect()
-        }
+        Content::Halves(halves) => halves
+            .par_iter()
+            .flat_map_iter(|half| with_default_float_mode(|| descend(rules, boxes, half, &open)))
+            .collect(),
         Content::Boxes(members) => {
             let mut doubts = Vec::new();
             for &index in members {
@@ -141,7 +146,13 @@ pub(crate) fn check_overlap(rules: &Rules, claim: &Claim, paving: &Tree) -> Find
                 let mut axes = boxes[index].iter().zip(other).zip(&rules.outer);
                 axes.all(|((a, b), domain)| (a.lo() < b.hi() && b.lo() < a.hi()) || domain.is_point())
             };
-            Some((index, paving.select(overlaps).into_iter().filter(|&other| other != index).min()?))
+            Some((
+                index,
+                with_default_float_mode(|| paving.select(overlaps))
+                    .into_iter()
+                    .filter(|&other| other != index)
+                    .min()?,
+            ))
         });
     overlapping.map_or(Finding::Proved, |(a, b)| {
         let reason = format!("{} overlaps {}", claim.box_name(a), claim.box_name(b));

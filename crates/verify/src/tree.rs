@@ -1,6 +1,6 @@
 //! A balanced tree of hulls over a list of boxes.
 
-use maxncsp_interval::{Interval, IntervalBox};
+use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 
 const LEAF: usize = 8;
 
@@ -51,7 +51,8 @@ impl Branch {
         let middle = members.len() / 2;
         members.select_nth_unstable_by(middle, |&a, &b| boxes[a][axis].lo().total_cmp(&boxes[b][axis].lo()));
         let (lower, upper) = members.split_at_mut(middle);
-        let (lower, upper) = rayon::join(|| Self::new(boxes, lower), || Self::new(boxes, upper));
+        let half = |members| with_default_float_mode(|| Self::new(boxes, members));
+        let (lower, upper) = rayon::join(|| half(lower), || half(upper));
         Self { hull: lower.hull.hull(&upper.hull), content: Content::Halves(Box::new([lower, upper])) }
     }
 }

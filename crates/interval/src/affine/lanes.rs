@@ -95,10 +95,10 @@ impl<S: Simd> Lanes<S> {
         self
     }
 
-    /// `self * factor + term`, rounded once or twice.
+    /// `self * factor + term`, rounded once. Without FMA that is slow, but every kernel must give the same bits.
     #[inline(always)]
     pub fn mul_add(self, factor: impl Spread<S>, term: impl Spread<S>) -> Self {
-        self.with(self.simd.mul_add_e_f64s(self.raw, factor.spread(self.simd), term.spread(self.simd)))
+        self.with(self.simd.mul_add_f64s(self.raw, factor.spread(self.simd), term.spread(self.simd)))
     }
 
     #[inline(always)]
@@ -116,16 +116,27 @@ impl<S: Simd> Lanes<S> {
         self.constant(1.0) / self
     }
 
-    /// Either argument if one is NaN.
+    /// Whether the kernel's own `min` and `max` give their second operand on NaN and on a tie of zeros.
+    const HAS_X86_EXTREMA: bool = cfg!(target_arch = "x86_64") && S::F64_LANES > 1;
+
+    /// The greater one, or `other` if either is NaN.
     #[inline(always)]
     pub fn max(self, other: impl Spread<S>) -> Self {
-        self.with(self.simd.max_f64s(self.raw, other.spread(self.simd)))
+        if Self::HAS_X86_EXTREMA {
+            self.with(self.simd.max_f64s(self.raw, other.spread(self.simd)))
+        } else {
+            self.above(other).select(self, other)
+        }
     }
 
-    /// Either argument if one is NaN.
+    /// The lesser one, or `other` if either is NaN.
     #[inline(always)]
     pub fn min(self, other: impl Spread<S>) -> Self {
-        self.with(self.simd.min_f64s(self.raw, other.spread(self.simd)))
+        if Self::HAS_X86_EXTREMA {
+            self.with(self.simd.min_f64s(self.raw, other.spread(self.simd)))
+        } else {
+            self.below(other).select(self, other)
+        }
     }
 
     #[inline(always)]

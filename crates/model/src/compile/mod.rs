@@ -7,7 +7,7 @@ mod projective;
 mod rivals;
 mod tape;
 
-use maxncsp_interval::{Interval, IntervalBox};
+use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 pub use parts::Part;
 pub use projective::Projective;
 pub use rivals::Rivals;
@@ -48,6 +48,10 @@ impl Compiled {
     /// Compiles `model`. Statements that differ only in their constants share a tape.
     #[must_use]
     pub fn new(model: &Model) -> Self {
+        with_default_float_mode(|| Self::compile(model))
+    }
+
+    fn compile(model: &Model) -> Self {
         let unit = model.unit();
         let mut groups: FxHashMap<(bool, Shape), (usize, Vec<Member>)> = FxHashMap::default();
         let mut quantities = rivals::Quantities::default();

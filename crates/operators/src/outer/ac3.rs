@@ -1,6 +1,6 @@
 //! Propagation of an outer contracting operator over a set of constraints.
 
-use maxncsp_interval::Interval;
+use maxncsp_interval::{Interval, with_default_float_mode};
 
 use super::Oco;
 
@@ -33,6 +33,10 @@ impl<O: Oco> Ac3<O> {
     /// As [`Oco::contract`].
     #[must_use]
     pub fn propagate(&mut self, constraints: &[u32], region: &mut [Interval]) -> bool {
+        with_default_float_mode(|| self.take_turns(constraints, region))
+    }
+
+    fn take_turns(&mut self, constraints: &[u32], region: &mut [Interval]) -> bool {
         // The constraints take turns, so one is in the queue exactly when an axis of its own woke
         // within the last round. That spares a list of the constraints on each axis.
         let round = constraints.len() as u64;
@@ -48,7 +52,7 @@ impl<O: Oco> Ac3<O> {
             if now >= round && !self.oco.model().tapes()[tape].axes().iter().any(is_queued) {
                 continue;
             }
-            if !self.oco.contract(constraint, region) {
+            if !with_default_float_mode(|| self.oco.contract(constraint, region)) {
                 return false;
             }
             for &axis in self.oco.model().tapes()[tape].axes() {

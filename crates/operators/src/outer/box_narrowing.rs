@@ -1,6 +1,6 @@
 //! Box consistency, by shaving off the slices on which a constraint fails.
 
-use maxncsp_interval::{Interval, Verdict};
+use maxncsp_interval::{Interval, Verdict, with_default_float_mode};
 use maxncsp_model::Compiled;
 
 use super::Oco;
@@ -54,14 +54,16 @@ impl Oco for BoxNarrowing<'_> {
     }
 
     fn contract(&mut self, constraint: u32, region: &mut [Interval]) -> bool {
-        let model = self.classifier.model();
-        for &axis in model.tapes()[model.tape_of(constraint)].axes() {
-            let side = region[axis];
-            let Some(first) = self.outermost(constraint, region, axis, true, DEPTH) else { return false };
-            region[axis] = Interval::new(first.lo(), side.hi());
-            let Some(last) = self.outermost(constraint, region, axis, false, DEPTH) else { return false };
-            region[axis] = Interval::new(first.lo(), last.hi());
-        }
-        self.classifier.verdict(region, constraint) != Verdict::HoldsNowhere
+        with_default_float_mode(|| {
+            let model = self.classifier.model();
+            for &axis in model.tapes()[model.tape_of(constraint)].axes() {
+                let side = region[axis];
+                let Some(first) = self.outermost(constraint, region, axis, true, DEPTH) else { return false };
+                region[axis] = Interval::new(first.lo(), side.hi());
+                let Some(last) = self.outermost(constraint, region, axis, false, DEPTH) else { return false };
+                region[axis] = Interval::new(first.lo(), last.hi());
+            }
+            self.classifier.verdict(region, constraint) != Verdict::HoldsNowhere
+        })
     }
 }

@@ -1,6 +1,6 @@
 //! Hull consistency, by one forward and one backward sweep of a tape.
 
-use maxncsp_interval::{BinaryOp, Enclosure, Interval, Step, Verdict};
+use maxncsp_interval::{BinaryOp, Enclosure, Interval, Step, Verdict, with_default_float_mode};
 use maxncsp_model::{
     Compiled,
     internal::{Band, Logic, Tape},
@@ -161,8 +161,10 @@ impl Oco for Hc4Revise<'_> {
     }
 
     fn contract(&mut self, constraint: u32, region: &mut [Interval]) -> bool {
-        let tape = &self.model.tapes()[self.model.tape_of(constraint)];
-        self.sweep_forward(tape, tape.row(constraint), region);
-        self.narrow(tape, tape.logic(), region)
+        with_default_float_mode(|| {
+            let tape = &self.model.tapes()[self.model.tape_of(constraint)];
+            self.sweep_forward(tape, tape.row(constraint), region);
+            self.narrow(tape, tape.logic(), region)
+        })
     }
 }

@@ -18,6 +18,7 @@ mod view;
 
 use std::path::Path;
 
+use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::Model;
 use maxncsp_search::Solution;
 
@@ -123,19 +124,19 @@ impl<'a> Plot<'a> {
     /// The picture as SVG.
     #[must_use]
     pub fn to_svg(&self) -> String {
-        svg::write(&figure::draw(&Answer::new(self)))
+        with_default_float_mode(|| svg::write(&figure::draw(&Answer::new(self))))
     }
 
     /// The picture as PNG, at twice the SVG's size.
     #[must_use]
     pub fn to_png(&self) -> Vec<u8> {
-        png::write(&figure::draw(&Answer::new(self)))
+        with_default_float_mode(|| png::write(&figure::draw(&Answer::new(self))))
     }
 
     /// The picture as one self-contained page.
     #[must_use]
     pub fn to_html(&self) -> String {
-        page::write(&Answer::new(self))
+        with_default_float_mode(|| page::write(&Answer::new(self)))
     }
 
     /// The bytes of a file in this format.

@@ -3,7 +3,7 @@
 mod connect;
 mod tree;
 
-use maxncsp_interval::{Interval, IntervalBox, volume};
+use maxncsp_interval::{Interval, IntervalBox, volume, with_default_float_mode};
 use maxncsp_search::Solution;
 pub(crate) use tree::Tree;
 use tree::widen;
@@ -70,6 +70,10 @@ impl Regions {
     /// Groups the boxes of `solution`, in about n log n time.
     #[must_use]
     pub fn new(solution: &Solution) -> Self {
+        with_default_float_mode(|| Self::group(solution))
+    }
+
+    fn group(solution: &Solution) -> Self {
         let boxes: Vec<_> = solution.inner().map(|(sides, _)| sides).chain(solution.boundary()).collect();
         let inner_count = solution.inner().len();
         let nothing = IntervalBox::from(vec![Interval::EMPTY; solution.dimension()]);
@@ -197,9 +201,11 @@ impl Regions {
     /// The smallest box round every box, if there is one. It holds every point that reaches the level.
     #[must_use]
     pub fn hull(&self) -> Option<IntervalBox> {
-        let mut hull = self.unconfirmed_hull.clone();
-        self.confirmed.iter().for_each(|region| widen(&mut hull, &region.hull));
-        (!self.owners.is_empty()).then_some(hull)
+        with_default_float_mode(|| {
+            let mut hull = self.unconfirmed_hull.clone();
+            self.confirmed.iter().for_each(|region| widen(&mut hull, &region.hull));
+            (!self.owners.is_empty()).then_some(hull)
+        })
     }
 
     /// For each inner box in order, the index of its region in [`confirmed`](Self::confirmed).

@@ -8,6 +8,7 @@ use std::{
 };
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::Model;
 use maxncsp_search::{Goal, Settings, Solution, Status, Witness, internal::SolutionParts};
 use serde_json::error::Category;
@@ -94,6 +95,10 @@ impl ResultFile {
 
     /// The same from any source of bytes: UTF-8, or UTF-16 with a byte-order mark as PowerShell writes it.
     pub fn from_reader(source: impl Read) -> Result<Self, ReadError> {
+        with_default_float_mode(|| Self::decode(source))
+    }
+
+    fn decode(source: impl Read) -> Result<Self, ReadError> {
         let mut source = source.take(MOST_BYTES + 1);
         let decoded = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(&mut source);
         let stored = serde_json::from_reader(BufReader::with_capacity(1 << 16, decoded));

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use maxncsp_interval::with_default_float_mode;
 use maxncsp_search::{Algorithm, Goal};
 
 use super::{FORMAT, STOP_REASONS, VERSION, json::Json};
@@ -9,7 +10,11 @@ use crate::{Report, RunOptions, fingerprint};
 
 impl Report<'_> {
     /// Writes the result file. `options` are those that the solution was found with.
-    pub fn write_json(&self, options: &RunOptions, mut out: impl Write) -> io::Result<()> {
+    pub fn write_json(&self, options: &RunOptions, out: impl Write) -> io::Result<()> {
+        with_default_float_mode(|| self.write_fields(options, out))
+    }
+
+    fn write_fields(&self, options: &RunOptions, mut out: impl Write) -> io::Result<()> {
         let mut json = Json::new(&mut out);
         self.write_verdict(&mut json);
         write_settings(options, &mut json);

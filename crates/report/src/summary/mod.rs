@@ -9,7 +9,7 @@ mod point;
 use std::fmt;
 
 use layout::{counted, paragraph};
-use maxncsp_interval::Interval;
+use maxncsp_interval::{Interval, with_default_float_mode};
 use maxncsp_model::Score;
 use maxncsp_search::{Status, StopReason};
 
@@ -154,10 +154,12 @@ impl Summary<'_> {
 
 impl fmt::Display for Summary<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut sections = vec![self.verdict() + &self.blame(), self.variables(), self.regions()];
-        sections.extend(self.constraints());
-        sections.extend([self.advice(), self.effort()]);
-        sections.retain(|section| !section.is_empty());
-        f.write_str(sections.join("\n").trim_end())
+        with_default_float_mode(|| {
+            let mut sections = vec![self.verdict() + &self.blame(), self.variables(), self.regions()];
+            sections.extend(self.constraints());
+            sections.extend([self.advice(), self.effort()]);
+            sections.retain(|section| !section.is_empty());
+            f.write_str(sections.join("\n").trim_end())
+        })
     }
 }

@@ -5,6 +5,7 @@ use std::sync::{
     atomic::{AtomicUsize, Ordering},
 };
 
+use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::Compiled;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -69,8 +70,10 @@ impl<'a> Crew<'a> {
                     for explorer in explorers.iter().take(tasks.len() - 1) {
                         scope.spawn(|_| {
                             let mut explorer = explorer.lock().unwrap_or_else(PoisonError::into_inner);
-                            let explorer = explorer.get_or_insert_with(|| Explorer::new(model));
-                            while run_next(explorer) {}
+                            with_default_float_mode(|| {
+                                let explorer = explorer.get_or_insert_with(|| Explorer::new(model));
+                                while run_next(explorer) {}
+                            });
                         });
                     }
                     take_part();

@@ -16,6 +16,11 @@ const STEPS: usize = 24;
 const MOST_ROWS: usize = 2000;
 const HARD_WEIGHT: f64 = 30.0;
 
+/// `f64::exp2` is the system's, whose last bit differs from one machine to another.
+pub(super) fn exp2(x: f64) -> f64 {
+    Interval::point(x * std::f64::consts::LN_2).exp().lo()
+}
+
 #[derive(Default)]
 pub(super) struct Scout {
     ids: Vec<u32>,
@@ -62,7 +67,7 @@ impl Scout {
             near = if step > 0 {
                 near * cooling
             } else {
-                self.median_miss() * rng.random_range(-1.0..4.0f64).exp2()
+                self.median_miss() * exp2(rng.random_range(-1.0..4.0))
             };
             for (equation, &(weight, miss)) in self.pulls.iter().enumerate() {
                 let fading = 1.0 / (1.0 + (miss / near).powi(2));

@@ -5,7 +5,7 @@ use maxncsp_model::Compiled;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{job::Job, orders::Find};
+use super::{job::Job, orders::Find, scout::exp2};
 
 /// Their share of the work while the bracket is wide and the best score is still rising.
 const MOST_SHARE: f64 = 0.25;
@@ -58,7 +58,7 @@ impl Scouts {
         *expected += self.sent * self.cost;
 
         let start = |_| {
-            let (seed, reach) = (self.rng.random(), self.rng.random_range(-8.0..0.0f64).exp2());
+            let (seed, reach) = (self.rng.random(), exp2(self.rng.random_range(-8.0..0.0)));
             match (best, jobs.get(self.rng.random_range(0..2 * jobs.len().max(1)))) {
                 (_, Some(job)) => Job::scouting(&job.sides, seed),
                 (Some(find), _) if self.rng.random_bool(0.5) => {

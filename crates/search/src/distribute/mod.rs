@@ -26,6 +26,7 @@
 
 mod wire;
 
+use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::{Compiled, Model};
 
 use crate::{
@@ -79,20 +80,23 @@ pub struct Coordinator {
 impl Coordinator {
     /// A search that has not started, though its time limit runs from now.
     pub fn new(model: &Model, settings: &Settings) -> Result<Self, SettingsError> {
-        settings.validate()?;
-        let cancel = Cancel::new();
-        let (limits, model) = (Limits::new(settings, cancel.clone()), Compiled::new(model));
-        let (stamp, proof, settings) = (wire::stamp(&model), auto::begin(&model, settings), settings.clone());
-        Ok(Self {
-            model,
-            stamp,
-            settings,
-            limits,
-            cancel,
-            proof,
-            local_work: 50_000_000,
-            round: None,
-            rounds: 0,
+        with_default_float_mode(|| {
+            settings.validate()?;
+            let cancel = Cancel::new();
+            let (limits, model) = (Limits::new(settings, cancel.clone()), Compiled::new(model));
+            let (stamp, proof, settings) =
+                (wire::stamp(&model), auto::begin(&model, settings), settings.clone());
+            Ok(Self {
+                model,
+                stamp,
+                settings,
+                limits,
+                cancel,
+                proof,
+                local_work: 50_000_000,
+                round: None,
+                rounds: 0,
+            })
         })
     }
 
@@ -112,44 +116,48 @@ impl Coordinator {
     /// The tasks to run next, or `None` when it is time to [`finish`](Self::finish).
     /// A round that was not merged is given up, and its boxes are handed out again.
     pub fn next_round(&mut self) -> Option<Vec<Vec<u8>>> {
-        self.recall();
-        if self.rounds == 0 {
-            let (mut run, mut crew) = local(&self.model, &self.settings, &self.limits);
-            auto::optimise(
-                &mut self.proof,
-                &mut run,
-                &mut crew,
-                Effort::up_to(std::mem::take(&mut self.local_work)),
-            );
-            self.proof.pace = CLUSTER;
-        }
-        if self.proof.is_over() || self.limits.should_stop() {
-            return None;
-        }
-        self.rounds += 1;
-        let round = self.round.insert(self.proof.next_round(&self.model));
-        let ticket = |index| wire::Ticket { stamp: self.stamp, round: self.rounds, index };
-        let tasks = round.tasks.iter().enumerate();
-        Some(
-            tasks
-                .map(|(index, jobs)| wire::write_task(ticket(index), jobs, round.bounds, round.work))
-                .collect(),
-        )
+        with_default_float_mode(|| {
+            self.recall();
+            if self.rounds == 0 {
+                let (mut run, mut crew) = local(&self.model, &self.settings, &self.limits);
+                auto::optimise(
+                    &mut self.proof,
+                    &mut run,
+                    &mut crew,
+                    Effort::up_to(std::mem::take(&mut self.local_work)),
+                );
+                self.proof.pace = CLUSTER;
+            }
+            if self.proof.is_over() || self.limits.should_stop() {
+                return None;
+            }
+            self.rounds += 1;
+            let round = self.round.insert(self.proof.next_round(&self.model));
+            let ticket = |index| wire::Ticket { stamp: self.stamp, round: self.rounds, index };
+            let tasks = round.tasks.iter().enumerate();
+            Some(
+                tasks
+                    .map(|(index, jobs)| wire::write_task(ticket(index), jobs, round.bounds, round.work))
+                    .collect(),
+            )
+        })
     }
 
     /// Takes in the outcome of every task of the last round, in order. An error changes nothing.
     pub fn merge(&mut self, outcomes: &[impl AsRef<[u8]>]) -> Result<(), DistributeError> {
-        let round = self.round.as_ref().filter(|round| round.tasks.len() == outcomes.len());
-        let round = round.ok_or(DistributeError::OutOfOrder)?;
-        let read = |(index, bytes): (usize, &_)| {
-            let ticket = wire::Ticket { stamp: self.stamp, round: self.rounds, index };
-            wire::read_outcome(AsRef::<[u8]>::as_ref(bytes), ticket, &self.model)
-        };
-        let outcomes = outcomes.iter().enumerate().map(read).collect::<Result<_, _>>()?;
-        self.proof.merge(round, outcomes, self.limits.seconds());
-        self.limits.note_memory(self.proof.bytes());
-        self.round = None;
-        Ok(())
+        with_default_float_mode(|| {
+            let round = self.round.as_ref().filter(|round| round.tasks.len() == outcomes.len());
+            let round = round.ok_or(DistributeError::OutOfOrder)?;
+            let read = |(index, bytes): (usize, &_)| {
+                let ticket = wire::Ticket { stamp: self.stamp, round: self.rounds, index };
+                wire::read_outcome(AsRef::<[u8]>::as_ref(bytes), ticket, &self.model)
+            };
+            let outcomes = outcomes.iter().enumerate().map(read).collect::<Result<_, _>>()?;
+            self.proof.merge(round, outcomes, self.limits.seconds());
+            self.limits.note_memory(self.proof.bytes());
+            self.round = None;
+            Ok(())
+        })
     }
 
     /// The state of the search, counting the boxes that are out with workers.
@@ -166,17 +174,19 @@ impl Coordinator {
     /// Paves the level on this machine and gives the answer. Called early, it counts as a cancellation.
     #[must_use]
     pub fn finish(mut self) -> Solution {
-        self.recall();
-        if !self.proof.is_over() && !self.limits.should_stop() {
-            self.cancel.cancel();
-            self.limits.should_stop();
-        }
-        let (mut run, mut crew) = local(&self.model, &self.settings, &self.limits);
-        auto::conclude(self.proof, &mut run, &mut crew).into_solution(
-            &self.model,
-            self.settings.goal(),
-            &self.limits,
-        )
+        with_default_float_mode(|| {
+            self.recall();
+            if !self.proof.is_over() && !self.limits.should_stop() {
+                self.cancel.cancel();
+                self.limits.should_stop();
+            }
+            let (mut run, mut crew) = local(&self.model, &self.settings, &self.limits);
+            auto::conclude(self.proof, &mut run, &mut crew).into_solution(
+                &self.model,
+                self.settings.goal(),
+                &self.limits,
+            )
+        })
     }
 
     fn recall(&mut self) {
@@ -203,16 +213,20 @@ impl Worker {
     /// Compiles `model`, which must be the coordinator's.
     #[must_use]
     pub fn new(model: &Model) -> Self {
-        let model = Compiled::new(model);
-        Self { stamp: wire::stamp(&model), model }
+        with_default_float_mode(|| {
+            let model = Compiled::new(model);
+            Self { stamp: wire::stamp(&model), model }
+        })
     }
 
     /// Runs a task on the calling thread, and gives its outcome.
     pub fn run(&self, task: &[u8]) -> Result<Vec<u8>, DistributeError> {
-        let (ticket, jobs, bounds, work) = wire::read_task(task, self.stamp, &self.model)?;
-        let limits = Limits::new(&Settings::default(), Cancel::new());
-        let outcome =
-            Explorer::new(&self.model).run(&jobs, Orders { aim: Aim::Prove(bounds), work }, &limits);
-        Ok(wire::write_outcome(ticket, &outcome))
+        with_default_float_mode(|| {
+            let (ticket, jobs, bounds, work) = wire::read_task(task, self.stamp, &self.model)?;
+            let limits = Limits::new(&Settings::default(), Cancel::new());
+            let outcome =
+                Explorer::new(&self.model).run(&jobs, Orders { aim: Aim::Prove(bounds), work }, &limits);
+            Ok(wire::write_outcome(ticket, &outcome))
+        })
     }
 }

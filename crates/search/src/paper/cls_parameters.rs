@@ -1,5 +1,7 @@
 //! The parameters of the continuous local search.
 
+use maxncsp_interval::with_default_float_mode;
+
 use crate::SettingsError;
 
 /// How long and how widely [`Cls`](crate::Cls) searches.
@@ -81,13 +83,13 @@ impl ClsParameters {
     }
 
     pub(crate) fn validate(&self) -> Result<(), SettingsError> {
-        match *self {
+        with_default_float_mode(|| match *self {
             Self { tries: 0, .. } => Err(SettingsError::Zero("the number of CLS tries")),
             Self { steps: 0, .. } => Err(SettingsError::Zero("the number of CLS steps")),
             Self { neighbours: 0, .. } => Err(SettingsError::Zero("the number of CLS neighbours")),
             Self { radius, .. } if !(radius > 0.0 && radius <= 1.0) => Err(SettingsError::ClsRadius(radius)),
             Self { width, .. } if !(0.0..1.0).contains(&width) => Err(SettingsError::ClsWidth(width)),
             _ => Ok(()),
-        }
+        })
     }
 }

@@ -1,6 +1,6 @@
 //! IAMaxNCSP (Alg. 4): branch and bound, with inner extension and propagation.
 
-use maxncsp_interval::{Interval, IntervalBox};
+use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 use maxncsp_operators::{Ac3, CpnBox, Hc4Revise, iea};
 
 use super::{Choice, ChooseConfiguration, lists::Lists};
@@ -53,7 +53,8 @@ pub(super) fn ia_max_ncsp(
 
 fn choose_configuration(lists: &mut Lists, chooser: &mut dyn ChooseConfiguration, b: &CpnBox) -> CpnBox {
     let limits = lists.limits();
-    let chosen = chooser.choose_configuration(&mut Choice::new(&mut lists.classifier, b, limits));
+    let mut choice = Choice::new(&mut lists.classifier, b, limits);
+    let chosen = with_default_float_mode(|| chooser.choose_configuration(&mut choice));
     let is_within = chosen.len() == b.region().len() && !chosen.is_empty() && chosen.is_subset_of(b.region());
     b.part(&mut lists.classifier, if is_within { chosen } else { IntervalBox::from_point(&b.region().mid()) })
 }

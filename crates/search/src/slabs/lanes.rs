@@ -238,7 +238,9 @@ pub(crate) enum Processor {
 impl Processor {
     pub fn detect() -> Self {
         #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = pulp::x86::V3::try_new() {
+        if let Some(avx2) =
+            pulp::x86::V3::try_new().filter(|_| maxncsp_interval::Kernel::detect().lanes() > 1)
+        {
             return Self::Avx2(avx2);
         }
         Self::Portable
