@@ -9,7 +9,7 @@ use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// The model: an .ncsp file, or Minibex (.mbx, .bch)
+    /// The model: an .ncsp file, Minibex (.mbx, .bch) or a linear program (.mps, .lp)
     #[arg(value_hint = ValueHint::FilePath)]
     pub model: PathBuf,
     /// Replace a `const` of the model; can be repeated
@@ -21,11 +21,14 @@ pub struct Source {
     /// Make every constraint hard
     #[arg(long, help_heading = "Model")]
     hard: bool,
+    /// Read the integer columns of a linear program as real
+    #[arg(long, help_heading = "Model")]
+    relax: bool,
 }
 
 impl Source {
     pub fn options(&self) -> RunOptions {
-        let options = RunOptions::default().with_all_hard(self.hard);
+        let options = RunOptions::default().with_all_hard(self.hard).with_relax(self.relax);
         let options = self.set.iter().fold(options, |options, (name, value)| options.with_set(name, value));
         self.tolerance.iter().fold(options, RunOptions::with_tolerance)
     }

@@ -4,6 +4,7 @@ mod error;
 mod functions;
 mod graph;
 mod limits;
+mod linear;
 mod load;
 mod logic;
 mod lower;
@@ -13,6 +14,7 @@ mod options;
 mod rational;
 mod table;
 mod text;
+mod unrolled;
 mod value;
 
 pub use error::{LoadError, Warning};

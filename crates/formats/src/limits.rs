@@ -42,6 +42,8 @@ pub const ROWS: usize = 10_000_000;
 pub const CELLS: usize = 30_000_000;
 /// Cells read and operations done on rows, over all statements.
 pub const ROW_STEPS: usize = 500_000_000;
+/// Coefficients in an MPS or LP file.
+pub const COEFFICIENTS: usize = 1_000_000;
 /// Tokens in a Minibex file.
 pub const TOKENS: usize = 16_000_000;
 /// Entries in a Minibex matrix, and turns of one loop or sum.

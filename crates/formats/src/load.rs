@@ -9,7 +9,8 @@ use maxncsp_model::Model;
 use crate::error::{LoadError, Warning};
 use crate::options::LoadOptions;
 use crate::text::{Source, decode, read_file};
-use crate::{limits, minibex, ncsp};
+use crate::unrolled::Problem;
+use crate::{limits, linear, minibex, ncsp};
 
 /// A model, and the warnings from reading it.
 #[derive(Clone, Debug)]
@@ -45,7 +46,7 @@ impl Loaded {
     }
 }
 
-/// A Minibex model written as `.ncsp`, and the warnings from reading it.
+/// A Minibex, MPS or LP model written as `.ncsp`, and the warnings from reading it.
 #[derive(Clone, Debug)]
 pub struct Converted {
     text: String,
@@ -66,7 +67,8 @@ impl Converted {
     }
 }
 
-/// Reads a model and its tables. A file that ends in `.mbx` or `.bch` is Minibex, and any other `.ncsp`.
+/// Reads a model and its tables. A file that ends in `.mbx` or `.bch` is Minibex, one in `.mps` or `.lp`
+/// is a linear program, and any other is `.ncsp`.
 pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
     let path = path.as_ref();
     let (name, mut warnings) = (path.display().to_string(), Vec::new());
@@ -93,24 +95,24 @@ pub fn parse(
     }
     on_own_stack(name, || {
         let mut warnings = Vec::new();
-        let (model, files) = match is_minibex(name) {
-            true => (minibex::read(source, options, &mut warnings)?.into_model(source)?, Vec::new()),
-            false => ncsp::read(source, folder, options, &mut warnings)?,
+        let (model, files) = match foreign_reader(name) {
+            Some(read) => (read(source, options, &mut warnings)?.into_model(source)?, Vec::new()),
+            None => ncsp::read(source, folder, options, &mut warnings)?,
         };
         Ok(Loaded { model, files, warnings })
     })
 }
 
-/// Writes a Minibex file as an `.ncsp` model with the same meaning. The options are written into it.
+/// Writes a Minibex, MPS or LP file as an `.ncsp` model with the same meaning. The options are written into it.
 pub fn convert(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Converted, LoadError> {
     let (name, mut warnings) = (path.as_ref().display().to_string(), Vec::new());
     let text = read_model(path.as_ref(), &name, &mut warnings)?;
-    if !is_minibex(&name) {
-        return Err(LoadError::new(&name, None, "only a Minibex model can be converted")
-            .with_help("the name of a Minibex file ends in .mbx or .bch"));
-    }
+    let Some(read) = foreign_reader(&name) else {
+        return Err(LoadError::new(&name, None, "only a Minibex, MPS or LP model can be converted")
+            .with_help("the name of such a file ends in .mbx, .bch, .mps or .lp"));
+    };
     on_own_stack(&name, || {
-        let text = minibex::read(Source { name: &name, text: &text }, options, &mut warnings)?.into_ncsp();
+        let text = read(Source { name: &name, text: &text }, options, &mut warnings)?.into_ncsp();
         Ok(Converted { text, warnings })
     })
 }
@@ -121,14 +123,22 @@ fn has_extension(name: &str, extensions: &[&str]) -> bool {
         .is_some_and(|found| extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))
 }
 
-fn is_minibex(name: &str) -> bool {
-    has_extension(name, &["mbx", "bch"])
+type Reader = fn(Source<'_>, &LoadOptions, &mut Vec<Warning>) -> Result<Problem, LoadError>;
+
+/// The reader of a file that is not `.ncsp`.
+fn foreign_reader(name: &str) -> Option<Reader> {
+    let readers: [(&[&str], Reader); 3] =
+        [(&["mbx", "bch"], minibex::read), (&["mps"], linear::read_mps), (&["lp"], linear::read_lp)];
+    readers.into_iter().find(|(extensions, _)| has_extension(name, extensions)).map(|(_, reader)| reader)
 }
 
 fn read_model(path: &Path, name: &str, warnings: &mut Vec<Warning>) -> Result<String, LoadError> {
     if has_extension(name, &["csv", "tsv", "xlsx", "xls"]) {
         return Err(LoadError::new(name, None, "this is a table, not a model")
             .with_help("write a model that reads it with `soft for row in \"FILE\": ...`"));
+    }
+    if has_extension(name, &["gz", "bz2", "xz", "zip"]) {
+        return Err(LoadError::new(name, None, "the file is compressed").with_help("unpack it first"));
     }
     let bytes = read_file(path, limits::MODEL_BYTES)
         .map_err(|cause| LoadError::new(name, None, format!("cannot read the model: {cause}")))?;

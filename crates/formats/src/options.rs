@@ -13,6 +13,7 @@ pub struct LoadOptions {
     set: Vec<(String, String)>,
     tolerance: Option<String>,
     all_hard: bool,
+    relax: bool,
 }
 
 impl LoadOptions {
@@ -33,6 +34,16 @@ impl LoadOptions {
     #[must_use]
     pub fn with_all_hard(self, all_hard: bool) -> Self {
         Self { all_hard, ..self }
+    }
+
+    /// Reads the integer and semi-continuous columns of an `.mps` or `.lp` file as real, instead of refusing them.
+    #[must_use]
+    pub fn with_relax(self, relax: bool) -> Self {
+        Self { relax, ..self }
+    }
+
+    pub(crate) fn relax(&self) -> bool {
+        self.relax
     }
 
     pub(crate) fn all_hard(&self) -> bool {

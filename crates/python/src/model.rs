@@ -34,8 +34,9 @@ impl Model {
         constants: Vec<(String, String)>,
         tolerance: Option<String>,
         hard: bool,
+        relax: bool,
     ) -> PyResult<(Self, Vec<String>)> {
-        let options = options(constants, tolerance, hard);
+        let options = options(constants, tolerance, hard).with_relax(relax);
         let loaded = py.detach(|| maxncsp::load(path, &maxncsp::load_options(&options))).map_err(refused)?;
         let warnings = loaded.warnings().iter().map(ToString::to_string).collect();
         Ok((Self { model: Arc::new(loaded.into_model()), options }, warnings))

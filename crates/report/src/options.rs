@@ -11,6 +11,7 @@ pub struct RunOptions {
     set: BTreeMap<String, String>,
     tolerance: Option<String>,
     all_hard: bool,
+    relax: bool,
 }
 
 impl RunOptions {
@@ -39,6 +40,12 @@ impl RunOptions {
         Self { all_hard, ..self }
     }
 
+    /// Records whether the integer columns of a linear program are read as real.
+    #[must_use]
+    pub fn with_relax(self, relax: bool) -> Self {
+        Self { relax, ..self }
+    }
+
     /// The settings of the search. A result file stores neither its limits nor its threads.
     #[must_use]
     pub fn search(&self) -> &Settings {
@@ -60,5 +67,11 @@ impl RunOptions {
     #[must_use]
     pub fn all_hard(&self) -> bool {
         self.all_hard
+    }
+
+    /// Whether the integer columns of a linear program are read as real.
+    #[must_use]
+    pub fn relax(&self) -> bool {
+        self.relax
     }
 }

@@ -13,7 +13,7 @@ use maxncsp::{Destination, formats};
 use crate::{source::Source, terminal};
 
 #[derive(clap::Args)]
-#[command(mut_arg("model", |model| model.help("The Minibex model (.mbx, .bch)")))]
+#[command(mut_arg("model", |model| model.help("The model: Minibex (.mbx, .bch) or a linear program (.mps, .lp)")))]
 pub struct Args {
     /// Write the .ncsp model to FILE instead of printing it
     #[arg(long, short, value_name = "FILE", value_hint = ValueHint::FilePath)]

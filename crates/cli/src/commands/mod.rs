@@ -18,7 +18,7 @@ pub enum Command {
     Check(check::Args),
     /// Say which constraints conflict, and what to give up
     Explain(explain::Args),
-    /// Write a Minibex model as .ncsp
+    /// Write a Minibex, MPS or LP model as .ncsp
     Convert(convert::Args),
     /// Write one of the paper's problems as a model
     Generate(generate::Args),

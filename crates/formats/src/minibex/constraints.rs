@@ -5,12 +5,12 @@ use maxncsp_interval::{BinaryOp, Relation, UnaryOp};
 use super::builtins;
 use super::lexer::{Keyword, Kind, Token};
 use super::matrix::{Outcome, Scalar};
-use super::problem::Item;
 use super::reader::Reader;
 use crate::error::{Result, quote};
 use crate::graph::Graph;
 use crate::limits;
 use crate::logic::{Extended, Logic};
+use crate::unrolled::Item;
 
 impl Reader<'_, '_> {
     /// Reads items up to an `end`, and takes it.
@@ -155,7 +155,11 @@ impl Reader<'_, '_> {
                          and the optimum may stay open; to allow any of its values, write `expr in [a, b]`";
             self.warn(first.line, cause);
         }
-        self.problem.constraints.push(Item { logic, line: first.line, span: self.since(first.span) });
+        self.problem.constraints.push(Item {
+            name: format!("line {}", first.line),
+            logic,
+            span: self.since(first.span),
+        });
         Ok(())
     }
 }

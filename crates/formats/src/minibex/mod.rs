@@ -6,15 +6,12 @@ mod derivative;
 mod expression;
 mod lexer;
 mod matrix;
-mod problem;
 mod reader;
-mod writer;
 
 use rustc_hash::FxHashMap;
 
 use lexer::{Keyword, Kind};
 use matrix::{Matrix, Scalar, Shape};
-use problem::{Problem, Variable};
 use reader::{Definition, Reader};
 
 use crate::error::{Result, Warning, clip, quote};
@@ -22,10 +19,11 @@ use crate::graph::Node;
 use crate::logic::Extended;
 use crate::options::LoadOptions;
 use crate::text::Source;
+use crate::unrolled::{Problem, Variable};
 use crate::{limits, ncsp};
 
 pub fn read(source: Source<'_>, options: &LoadOptions, warnings: &mut Vec<Warning>) -> Result<Problem> {
-    let mut problem = Problem { is_hard: options.all_hard(), ..Problem::default() };
+    let mut problem = Problem { language: "Minibex", is_hard: options.all_hard(), ..Problem::default() };
     let mut reader = Reader {
         source,
         options,
@@ -42,7 +40,20 @@ pub fn read(source: Source<'_>, options: &LoadOptions, warnings: &mut Vec<Warnin
         steps: 0,
     };
     reader.file()?;
+    number_shared_lines(&mut reader.problem);
     Ok(reader.problem)
+}
+
+/// A constraint is called `line 7`, or `line 7[1]`, `line 7[2]` and so on where a line makes several.
+fn number_shared_lines(problem: &mut Problem) {
+    let mut lines = FxHashMap::<String, (usize, usize)>::default();
+    problem.constraints.iter().for_each(|item| lines.entry(item.name.clone()).or_default().0 += 1);
+    for item in &mut problem.constraints {
+        if let Some((2.., seen)) = lines.get_mut(&item.name) {
+            *seen += 1;
+            item.name = format!("{}[{seen}]", item.name);
+        }
+    }
 }
 
 impl Reader<'_, '_> {

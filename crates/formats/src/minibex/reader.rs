@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 use super::builtins;
 use super::lexer::{KEYWORDS, Keyword, Kind, Token};
 use super::matrix::{Matrix, Outcome, Shape};
-use super::problem::Problem;
 use crate::error::{LoadError, Result, Warning, quote, suggest};
 use crate::graph::Id;
 use crate::limits;
 use crate::options::LoadOptions;
 use crate::text::{Source, Span};
+use crate::unrolled::Problem;
 
 /// A function's result, as expressions of its parameters.
 #[derive(Clone)]

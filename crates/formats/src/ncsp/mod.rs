@@ -16,6 +16,7 @@ use maxncsp_model::{Constraint, Model};
 use rustc_hash::FxHashSet;
 
 pub use parser::{Names, RESERVED};
+pub use statement::CLAUSES;
 
 use formula::Formula;
 use lexer::Kind;

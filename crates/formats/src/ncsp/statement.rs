@@ -8,7 +8,7 @@ use crate::logic::Logic;
 use crate::table::{ColumnUse, DecimalMark, Separator};
 use crate::text::Span;
 
-const CLAUSES: [&str; 8] = ["for", "where", "label", "weight", "separator", "decimal", "header", "sheet"];
+pub const CLAUSES: [&str; 8] = ["for", "where", "label", "weight", "separator", "decimal", "header", "sheet"];
 
 pub struct Statement<'a> {
     pub line: usize,

@@ -3,6 +3,7 @@
 mod convert;
 mod language;
 mod limits;
+mod linear;
 mod minibex;
 mod rows;
 mod tables;

@@ -234,19 +234,21 @@ def load(
     set: Mapping[str, Number | str] | None = None,
     tolerance: Number | str | None = None,
     hard: bool = False,
+    relax: bool = False,
 ) -> Model:
-    """Reads an `.ncsp` or Minibex model with its tables. Skipped rows and the like give warnings.
+    """Reads an `.ncsp`, Minibex, `.mps` or `.lp` model. Skipped rows and the like give warnings.
 
     Args:
         set: Replaces constants. Text is read as in the model, so "0.1" is one tenth and 0.1 is a float.
         tolerance: Reads every `a == b` as `abs(a - b) <= tolerance`.
         hard: Makes every constraint hard.
+        relax: Reads the integer columns of a linear program as real.
     """
     os.stat(path)
     constants = [(name, exact_text(value, f"the constant {name!r}")) for name, value in (set or {}).items()]
     tolerance = None if tolerance is None else exact_text(tolerance, "tolerance")
     model = Model()
-    model._native, notes = _core.Model.load(path, constants, tolerance, hard)
+    model._native, notes = _core.Model.load(path, constants, tolerance, hard, relax)
     model._tokens = [uuid.uuid4().hex for _ in model._native.variables()]
     for note in notes:
         warnings.warn(note, stacklevel=2)

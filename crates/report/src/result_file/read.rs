@@ -236,7 +236,8 @@ fn options(stored: stored::Settings) -> Result<RunOptions, String> {
         let counts = search.cls().with_tries(cls.tries).with_steps(cls.steps).with_neighbours(cls.neighbours);
         search = search.with_cls(counts.with_radius(cls.radius).with_width(cls.width));
     }
-    let options = RunOptions::default().with_search(search).with_all_hard(stored.hard);
+    let options =
+        RunOptions::default().with_search(search).with_all_hard(stored.hard).with_relax(stored.relax);
     let options =
         stored.set.into_iter().fold(options, |options, (name, value)| options.with_set(name, value.0));
     Ok(stored.tolerance.into_iter().fold(options, |options, tolerance| options.with_tolerance(tolerance.0)))

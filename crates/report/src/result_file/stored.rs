@@ -61,6 +61,7 @@ pub(super) struct Settings {
     pub set: BTreeMap<String, Typed>,
     pub tolerance: Option<Typed>,
     pub hard: bool,
+    pub relax: bool,
     pub at_least: Option<Exact>,
     pub slack: Option<Exact>,
     pub optimum_only: bool,

@@ -98,6 +98,9 @@ fn write_settings(options: &RunOptions, json: &mut Json) {
         json.put("", name).put(": ", value);
     });
     json.put("}, \"tolerance\": ", options.tolerance()).put(", \"hard\": ", options.all_hard());
+    if options.relax() {
+        json.put(", \"relax\": ", true);
+    }
     let (at_least, slack) = match search.goal() {
         Goal::AtLeast(score) => (Some(score), None),
         Goal::Slack(slack) => (None, Some(slack)),

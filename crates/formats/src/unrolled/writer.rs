@@ -1,15 +1,16 @@
-//! Writes an unrolled Minibex model as `.ncsp`.
+//! Writes an unrolled model as `.ncsp`.
 
 use std::fmt::Write;
 
 use maxncsp_interval::{BinaryOp, UnaryOp};
 use rustc_hash::FxHashSet;
+use unicode_ident::{is_xid_continue, is_xid_start};
 
-use super::problem::Problem;
+use super::Problem;
 use crate::functions::Function;
 use crate::graph::{Graph, Id, Node};
 use crate::logic::{Extended, Logic};
-use crate::ncsp::RESERVED;
+use crate::ncsp::{CLAUSES, RESERVED};
 
 /// A shared expression up to this long is written out each time. A longer one gets a name.
 const SHORT: usize = 24;
@@ -107,25 +108,33 @@ impl Problem {
             };
         }
         let kind = if self.is_hard { "hard" } else { "soft" };
-        for (name, item) in self.constraint_names().iter().zip(&self.constraints) {
-            let _ = writeln!(constraints, "{kind} {}: {}", plain_name(name), writer.condition(&item.logic));
+        writer.taken = RESERVED.into_iter().chain(CLAUSES).map(String::from).collect();
+        for item in &self.constraints {
+            let name = writer.fresh(&plain_name(&item.name));
+            let _ = writeln!(constraints, "{kind} {name}: {}", writer.condition(&item.logic));
         }
-        let sections =
-            ["# Converted from Minibex.\n".to_owned(), writer.constants, variables, writer.lets, constraints];
+        let sections = [
+            format!("# Converted from {}.\n", self.language),
+            writer.constants,
+            variables,
+            writer.lets,
+            constraints,
+        ];
         sections.into_iter().filter(|section| !section.is_empty()).collect::<Vec<_>>().join("\n")
     }
 }
 
-/// `x(2,3)` as `x_2_3`, and `line 7[1]` as `line_7_1`.
+/// `x(2,3)` as `x_2_3`, `line 7[1]` as `line_7_1`, and `7` as `_7`.
 fn plain_name(name: &str) -> String {
-    name.replace(['(', '[', ',', ' '], "_").replace([')', ']'], "")
+    let name = name.replace([')', ']'], "").replace(|c| !is_xid_continue(c) || c == '·', "_");
+    if name.starts_with(|c| is_xid_start(c) || c == '_') { name } else { format!("_{name}") }
 }
 
 impl Writer<'_> {
     fn fresh(&mut self, wanted: &str) -> String {
         let mut name = wanted.to_owned();
         while !self.taken.insert(name.clone()) {
-            name.push('_');
+            name = if name == wanted { format!("{name}_") } else { format!("{name}{}", self.taken.len()) };
         }
         name
     }
@@ -192,7 +201,7 @@ impl Writer<'_> {
                 (BinaryOp::Atan2, a, b) => Piece::call("atan2", [a, b]),
                 (_, a, b) => Piece::call(Function::Fold(op).name(), [a, b]),
             },
-            other => unreachable!("Minibex constraints hold no {other:?}"),
+            other => unreachable!("unrolled constraints hold no {other:?}"),
         }
     }
 
@@ -213,7 +222,7 @@ impl Writer<'_> {
             Logic::All(parts) => {
                 parts.iter().map(|part| self.condition(part)).collect::<Vec<_>>().join(" and ")
             }
-            Logic::Any(_) => unreachable!("Minibex has no `or`"),
+            Logic::Any(_) => unreachable!("these languages have no `or`"),
         }
     }
 }

@@ -1,0 +1,5 @@
+//! Any text, read as LP, gives a clean message, or a model that converts to one of the same size.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|text: &str| maxncsp_fuzz::read_and_convert(text, "model.lp"));
