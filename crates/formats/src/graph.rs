@@ -5,10 +5,10 @@
 use std::rc::Rc;
 
 use maxncsp_interval::{BinaryOp, Interval, Relation, UnaryOp, Verdict};
+use maxncsp_model::Fraction;
 use rustc_hash::FxHashMap;
 
 use crate::limits;
-use crate::rational::Rational;
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -157,7 +157,7 @@ impl Graph {
         self.entries[id.index()].value.as_ref()
     }
 
-    pub fn exact(&self, id: Id) -> Option<&Rational> {
+    pub fn exact(&self, id: Id) -> Option<&Fraction> {
         self.value(id)?.exact()
     }
 
@@ -259,7 +259,7 @@ impl Graph {
 
     /// `a^b` as Minibex means it.
     pub fn minibex_power(&mut self, a: Id, b: Id) -> Id {
-        match self.exact(b).is_some_and(Rational::is_whole) {
+        match self.exact(b).is_some_and(Fraction::is_whole) {
             true => self.binary(BinaryOp::PowConst, a, b),
             false => self.add(Node::RealPower(a, b)),
         }

@@ -11,7 +11,6 @@ mod lower;
 mod minibex;
 mod ncsp;
 mod options;
-mod rational;
 mod table;
 mod text;
 mod unrolled;

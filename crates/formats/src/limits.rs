@@ -34,8 +34,6 @@ pub const VARIABLES: usize = 100_000;
 pub const DIGITS: usize = 2_000;
 /// The size of a number's decimal exponent.
 pub const EXPONENT: i64 = 9_999;
-/// Bits in an exact fraction. Larger ones are not refused, but enclosed in an interval.
-pub const EXACT_BITS: u64 = 4_096;
 /// Rows in one table, and constraints made from all tables.
 pub const ROWS: usize = 10_000_000;
 /// Cells in the columns that one statement uses, and cells kept from all tables.

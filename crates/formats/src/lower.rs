@@ -1,6 +1,6 @@
 //! From the graph to a [`Model`].
 
-use maxncsp_interval::{BinaryOp, Interval, Relation, UnaryOp, Verdict};
+use maxncsp_interval::{BinaryOp, Relation, UnaryOp, Verdict};
 use maxncsp_model::{Condition, Expr, Model};
 use rustc_hash::FxHashMap;
 
@@ -29,8 +29,8 @@ impl Lowering {
         low: Extended,
         high: Extended,
     ) -> Result<(), String> {
-        let bound = |bound: Extended| Some(graph.value(bound.finite()?)?.enclosure().value);
-        self.model.var_between(name, bound(low), bound(high)).map(drop).map_err(|error| error.to_string())
+        let bound = |bound: Extended| graph.value(bound.finite()?).cloned();
+        self.model.var_valued(name, bound(low), bound(high)).map(drop).map_err(|error| error.to_string())
     }
 
     pub fn condition(
@@ -64,7 +64,7 @@ impl Lowering {
 
     fn build(&self, graph: &Graph, id: Id) -> Expr {
         if let Some(constant) = settled(graph, id) {
-            return constant.into();
+            return Expr::constant(constant);
         }
         match graph.node(id) {
             Node::Variable(axis) => Expr::variable(axis as usize),
@@ -93,12 +93,9 @@ impl Lowering {
     }
 }
 
-/// A constant's enclosure, unless it is in doubt whether it is defined, which an interval cannot say.
-fn settled(graph: &Graph, id: Id) -> Option<Interval> {
-    graph
-        .value(id)
-        .filter(|value| value.is_defined() || value.is_undefined())
-        .map(|value| value.enclosure().value)
+/// A constant's value, unless it is in doubt whether it is defined, which an interval cannot say.
+fn settled(graph: &Graph, id: Id) -> Option<&Value> {
+    graph.value(id).filter(|value| value.is_defined() || value.is_undefined())
 }
 
 /// Compares constants here, where they are still exact.

@@ -16,7 +16,7 @@ pub use explain::{Explainer, Explanation, explain};
 pub use formats::{LoadError, LoadOptions, Loaded, load};
 pub use interval::{Interval, IntervalBox, with_default_float_mode};
 pub use memory::default_memory_limit;
-pub use model::{Condition, Constraint, Expr, Model, ModelError, Score, Var};
+pub use model::{Condition, Constraint, Expr, Fraction, Model, ModelError, Score, Var};
 pub use report::{Destination, Outcome, Plot, PlotFormat, Region, Report, ResultFile, RunOptions};
 pub use search::{
     Algorithm, Cancel, Goal, Settings, SettingsError, Solution, Solver, Status, StopReason, solve,

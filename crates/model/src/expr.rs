@@ -4,6 +4,8 @@ use std::{fmt, sync::Arc};
 
 use maxncsp_interval::{BinaryOp, Interval, UnaryOp, with_default_float_mode};
 
+use crate::exact::{DecimalCells, Fraction, Value};
+
 /// A variable of a [`Model`](crate::Model), to build expressions with.
 #[derive(Clone, Copy, Debug)]
 pub struct Var(pub(crate) usize);
@@ -39,6 +41,13 @@ pub enum ExprKind {
 struct Node {
     kind: ExprKind,
     facts: Facts,
+    exact: Option<Box<Exact>>,
+}
+
+/// Which real numbers the enclosures of a leaf stand for.
+enum Exact {
+    Constant(Fraction),
+    Cells(DecimalCells),
 }
 
 /// What a model checks of an expression, gathered while it is built so that checking is free.
@@ -71,7 +80,49 @@ impl Facts {
 
 impl Expr {
     fn new(kind: ExprKind, facts: Facts) -> Self {
-        Self(Arc::new(Node { kind, facts }))
+        Self(Arc::new(Node { kind, facts, exact: None }))
+    }
+
+    /// A constant that keeps its exact value, if it has one. It must be proved defined, or proved undefined.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn constant(value: &Value) -> Self {
+        let enclosure = value.enclosure().value;
+        let exact = value.exact().filter(|_| !enclosure.is_point()).cloned().map(Exact::Constant);
+        let (kind, facts) = (ExprKind::Constant(enclosure), Facts::default());
+        Self(Arc::new(Node { kind, facts, exact: exact.map(Box::new) }))
+    }
+
+    /// A column whose cells are the tightest enclosures of `decimals`, if those are given.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn decimal_column(cells: impl Into<Arc<[Interval]>>, decimals: Option<DecimalCells>) -> Self {
+        let (cells, exact) = (cells.into(), decimals.map(Exact::Cells).map(Box::new));
+        let facts = Facts::of_length(cells.len());
+        Self(Arc::new(Node { kind: ExprKind::Column(cells), facts, exact }))
+    }
+
+    /// What a column knows of its cells beyond their enclosures.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn decimals(&self) -> Option<&DecimalCells> {
+        if let Exact::Cells(decimals) = self.0.exact.as_deref()? { Some(decimals) } else { None }
+    }
+
+    /// The value of a constant, or of a column's cell: a fraction, where that is known.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn leaf_value(&self, row: usize) -> Option<Value> {
+        let enclosure = match self.kind() {
+            ExprKind::Constant(value) => *value,
+            ExprKind::Column(cells) => cells[row],
+            ExprKind::Variable(_) | ExprKind::Unary(..) | ExprKind::Binary(..) => return None,
+        };
+        let exact = self.0.exact.as_deref().and_then(|exact| match exact {
+            Exact::Constant(value) => Some(value.clone()),
+            Exact::Cells(decimals) => decimals.value(row, enclosure),
+        });
+        Some(exact.map_or_else(|| Value::from_enclosure(enclosure.into()), Value::Exact))
     }
 
     /// The variable on an axis.
@@ -94,9 +145,7 @@ impl Expr {
     /// A column of real numbers, such as decimals, each given by an interval that holds it.
     #[must_use]
     pub fn enclosed_column(cells: impl Into<Arc<[Interval]>>) -> Self {
-        let cells = cells.into();
-        let facts = Facts::of_length(cells.len());
-        Self::new(ExprKind::Column(cells), facts)
+        Self::decimal_column(cells, None)
     }
 
     /// `op` of `argument`.
@@ -216,5 +265,12 @@ impl From<f64> for Expr {
 impl From<Interval> for Expr {
     fn from(enclosure: Interval) -> Self {
         Self::new(ExprKind::Constant(enclosure), Facts::default())
+    }
+}
+
+/// The fraction itself. Unlike an enclosure of it, this lets equalities be proved in exact arithmetic.
+impl From<Fraction> for Expr {
+    fn from(value: Fraction) -> Self {
+        with_default_float_mode(|| Self::constant(&Value::Exact(value)))
     }
 }

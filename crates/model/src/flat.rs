@@ -19,6 +19,17 @@ impl Flat {
     /// Flattens `roots`, however deep they are.
     #[must_use]
     pub fn new<'a>(roots: impl IntoIterator<Item = &'a Expr>) -> Self {
+        Self::visiting(roots, |_| {})
+    }
+
+    /// The same, with the expression that each step came from.
+    #[must_use]
+    pub fn with_sources<'a>(roots: impl IntoIterator<Item = &'a Expr>) -> (Self, Vec<&'a Expr>) {
+        let mut sources = Vec::new();
+        (Self::visiting(roots, |expr| sources.push(expr)), sources)
+    }
+
+    fn visiting<'a>(roots: impl IntoIterator<Item = &'a Expr>, mut visit: impl FnMut(&'a Expr)) -> Self {
         let mut flat = Self::default();
         let mut slots = FxHashMap::<usize, usize>::default();
         let mut pending = Vec::new();
@@ -44,6 +55,7 @@ impl Flat {
                     Ok(step) => {
                         slots.insert(expr.address(), flat.steps.len());
                         flat.steps.push(step);
+                        visit(expr);
                     }
                     Err(unvisited) => pending.push(unvisited),
                 }

@@ -5,6 +5,7 @@ mod compile;
 mod condition;
 mod constraint;
 mod error;
+mod exact;
 mod expr;
 mod flat;
 mod model;
@@ -16,6 +17,7 @@ pub use compile::Compiled;
 pub use condition::{Condition, ConditionKind};
 pub use constraint::Constraint;
 pub use error::ModelError;
+pub use exact::{Fraction, ParseFractionError};
 pub use expr::{Expr, ExprKind, Var};
 pub use model::{Model, Variable};
 pub use score::{ParseScoreError, Score};
@@ -26,5 +28,6 @@ pub use strategies::{arb_condition, arb_expr, arb_model, reference_verdict};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::compile::{Band, Edge, Logic, Part, Projective, Rivals, Tape};
+    pub use crate::exact::{DecimalCells, LinearComparison, LongCell, Value, holds, verdict};
     pub use crate::flat::Flat;
 }

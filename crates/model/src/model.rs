@@ -3,7 +3,7 @@
 use maxncsp_interval::{Interval, IntervalBox, Relation, with_default_float_mode};
 use rustc_hash::FxHashSet;
 
-use crate::{Condition, Constraint, Expr, ModelError, Score, Var};
+use crate::{Condition, Constraint, Expr, Fraction, ModelError, Score, Var, exact::Value};
 
 const MOST_UNITS: u128 = 10u128.pow(37);
 const MOST_CONSTRAINTS: usize = 2_000_000_000;
@@ -14,6 +14,7 @@ pub struct Variable {
     name: String,
     low: Option<Interval>,
     high: Option<Interval>,
+    exact: [Option<Fraction>; 2],
 }
 
 impl Variable {
@@ -33,6 +34,15 @@ impl Variable {
     #[must_use]
     pub fn high(&self) -> Option<Interval> {
         self.high
+    }
+
+    /// Its lower and its upper bound: fractions, where those are known.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn bounds(&self) -> [Option<Value>; 2] {
+        [(self.low, &self.exact[0]), (self.high, &self.exact[1])].map(|(bound, exact)| {
+            exact.clone().map(Value::Exact).or_else(|| Some(Value::from_enclosure(bound?.into())))
+        })
     }
 
     /// An interval that holds the whole domain. A bound such as 0.1 is no float, so it may hold more.
@@ -95,7 +105,21 @@ impl Model {
         low: Option<Interval>,
         high: Option<Interval>,
     ) -> Result<Var, ModelError> {
-        let variable = Variable { name: name.into(), low, high };
+        let [low, high] = [low, high].map(|bound| bound.map(|bound| Value::Enclosed(bound.into())));
+        self.var_valued(name, low, high)
+    }
+
+    /// Adds a variable whose bounds keep their exact values.
+    #[doc(hidden)]
+    pub fn var_valued(
+        &mut self,
+        name: impl Into<String>,
+        low: Option<Value>,
+        high: Option<Value>,
+    ) -> Result<Var, ModelError> {
+        let exact = [&low, &high].map(|bound| bound.as_ref()?.exact().cloned());
+        let [low, high] = [low, high].map(|bound| bound.map(|bound| with_default_float_mode(|| bound.enclosure().value)));
+        let variable = Variable { name: name.into(), low, high, exact };
         if with_default_float_mode(|| variable.outer().is_empty()) {
             return Err(ModelError::EmptyDomain(variable.name));
         }

@@ -1,7 +1,7 @@
 //! What a model refuses, and how its constraints become tapes.
 
-use maxncsp_interval::{Interval, Step, UnaryOp};
-use maxncsp_model::{Compiled, Constraint, Expr, Model, ModelError, Var};
+use maxncsp_interval::{Interval, Step, UnaryOp, Verdict};
+use maxncsp_model::{Compiled, Constraint, Expr, Fraction, Model, ModelError, Var, internal::Value};
 
 fn plane() -> (Model, Var, Var) {
     let mut model = Model::new();
@@ -76,4 +76,49 @@ fn a_bound_that_is_no_float_becomes_a_hard_constraint() {
     model.var_between("x", Some(Interval::ZERO), Some(Interval::from_decimal("0.1").unwrap())).unwrap();
     let compiled = Compiled::new(&model);
     assert_eq!((compiled.len(), compiled.is_hard(0), compiled.hard_index(0)), (1, true, None));
+}
+
+fn number(text: &str) -> Expr {
+    text.parse::<Fraction>().unwrap().into()
+}
+
+#[test]
+fn linear_conditions_give_their_coefficients_as_fractions() {
+    let (_, x, y) = plane();
+    let shown = |condition: maxncsp_model::Condition| {
+        let rows = condition.linear_comparisons(1)?.into_iter().map(|row| {
+            let terms: Vec<_> = row.terms.iter().map(|(axis, factor)| format!("{factor} x{axis}")).collect();
+            format!("{} {} {}", terms.join(" + "), row.relation.sign(), row.bound)
+        });
+        Some(rows.collect::<Vec<_>>().join("; "))
+    };
+    let sum = (x - y) / 3.0 * number("0.1") + Expr::column([1.0, 2.0]);
+    assert_eq!(shown((&sum + &sum).equals(-y)).unwrap(), "1/15 x0 + 14/15 x1 == -4");
+    assert_eq!(shown(!(x - 1.0).abs().gt(number("0.3"))).unwrap(), "1 x0 <= 13/10; 1 x0 >= 7/10");
+    let enclosed = Interval::from_decimal("0.1").unwrap();
+    for curved in [
+        (x * y).le(1.0),
+        x.le(1.0) | y.le(1.0),
+        x.differs(y),
+        x.abs().ge(1.0),
+        x.le(enclosed),
+        (x / 0.0).le(1.0),
+    ] {
+        assert_eq!(shown(curved), None);
+    }
+}
+
+#[test]
+fn compiled_constraints_are_decided_exactly_at_fractions() {
+    let mut model = Model::new();
+    let tenth = Value::from_decimal("0.1");
+    let x = model.var_valued("x", None, Some(tenth.clone())).unwrap();
+    model.soft(x.sqr().equals(number("0.01"))).unwrap();
+    let compiled = Compiled::new(&model);
+    for (text, verdict) in
+        [("0.1", Verdict::HoldsEverywhere), ("0.1000000000000000000001", Verdict::HoldsNowhere)]
+    {
+        assert_eq!([0, 1].map(|id| compiled.exact_verdict(id, &[Value::from_decimal(text)])), [verdict; 2]);
+    }
+    assert_eq!(compiled.linear_comparisons(0).unwrap()[0].bound.to_string(), "1/10");
 }

@@ -3,6 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use maxncsp_interval::{BinaryOp, Relation};
+use maxncsp_model::Fraction;
 
 use super::lexer::Kind;
 use super::matrix::{Matrix, Outcome, Scalar};
@@ -11,7 +12,6 @@ use crate::error::Result;
 use crate::graph::Id;
 use crate::limits;
 use crate::logic::Extended;
-use crate::rational::Rational;
 use crate::text::Span;
 
 impl<'a> Reader<'a, '_> {
@@ -34,7 +34,7 @@ impl<'a> Reader<'a, '_> {
         let start = self.current().span;
         let whole = match self.expression()? {
             Matrix::One(Scalar::Point(Extended::Finite(id))) => {
-                self.problem.graph.exact(id).and_then(Rational::to_i64)
+                self.problem.graph.exact(id).and_then(Fraction::to_i64)
             }
             _ => None,
         };

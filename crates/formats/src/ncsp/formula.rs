@@ -1,12 +1,11 @@
 //! Exact arithmetic on the cells of one row, for what intervals must not blur.
 
 use maxncsp_interval::{Enclosure, Interval, Verdict};
-use maxncsp_model::Score;
+use maxncsp_model::{Fraction, Score};
 
 use crate::error::LoadError;
 use crate::graph::{Graph, Id, Node};
 use crate::logic::Logic;
-use crate::rational::Rational;
 use crate::table::Table;
 use crate::text::composed;
 use crate::value::Value;
@@ -97,8 +96,8 @@ pub fn evident_weight(value: &Value) -> Option<Score> {
 
 /// A value as a weight of 12 significant digits, or what is wrong with it.
 pub fn weight(value: &Value) -> Result<Score, &'static str> {
-    if let Some(&Rational::Small(digits @ 0..1_000_000_000_000, scale)) = value.exact()
-        && 10_i64.pow(scale.ilog10()) == scale
+    if let Some((digits @ 0..1_000_000_000_000, scale)) = value.exact().and_then(Fraction::words)
+        && 10_i128.pow(scale.ilog10()) == scale
     {
         return Ok(Score::new(digits as u128, -(scale.ilog10() as i32)));
     }
@@ -115,7 +114,7 @@ pub fn weight(value: &Value) -> Result<Score, &'static str> {
         return Err("the weight is out of range; it must be 0, or lie between 1e-300 and 1e300");
     }
     let is_sharp = value.is_defined() && range.width() <= 1e-12 * range.lo();
-    let nearest = value.exact().map_or_else(|| range.mid(), Rational::to_f64);
+    let nearest = value.exact().map_or_else(|| range.mid(), Fraction::to_f64);
     Score::from_f64(nearest).filter(|_| is_sharp).ok_or("the weight cannot be computed to 12 digits")
 }
 

@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 
 use maxncsp_interval::{BinaryOp, Interval, Relation, UnaryOp, Verdict};
-use maxncsp_model::{Expr, Score};
+use maxncsp_model::{Expr, Score, internal::DecimalCells};
 use rustc_hash::FxBuildHasher;
 
 use super::formula::{self, Formula, LongCells};
@@ -43,7 +43,8 @@ pub struct Rows {
     pub kept: Vec<u32>,
     /// `None` where the weight does not depend on the row.
     pub weights: Option<Vec<Score>>,
-    columns: Vec<(Id, Vec<Interval>)>,
+    /// Those that are read from the table, and not computed, know their decimals.
+    columns: Vec<(Id, Vec<Interval>, Option<DecimalCells>)>,
 }
 
 /// Hands each comparison of cells and constants to exact arithmetic, as a column of ones and zeros.
@@ -102,13 +103,18 @@ impl Reading<'_> {
         // A weight takes the memory of two cells, and the model copies it.
         let row_size = nodes.len() + if weight.is_some() { 4 } else { 0 };
         let room = table.rows().min(limits::CELLS.saturating_sub(spent.cells) / row_size.max(1) + 1);
-        let columns = nodes.iter().map(|&id| (id, Vec::with_capacity(room))).collect();
+        let columns = nodes
+            .iter()
+            .zip(&cells)
+            .map(|(&id, cell)| (id, Vec::with_capacity(room), cell.map(|_| DecimalCells::default())))
+            .collect();
         let mut rows = Rows {
             kept: Vec::with_capacity(room),
             weights: weight.map(|_| Vec::with_capacity(room)),
             columns,
         };
         let (mut numbers, mut scratch) = (vec![Interval::EMPTY; clause.columns.len()], String::new());
+        let mut long = vec![None; clause.columns.len()];
         let (mut skipped, mut lacking) = (Lines::default(), vec![false; clause.columns.len()]);
         spent.steps += table.cells_read();
         for row in 0..table.rows() {
@@ -132,6 +138,7 @@ impl Reading<'_> {
                     Some(decimal) => {
                         numbers[column] = Interval::from_decimal(decimal)
                             .map_err(|error| table.cell_error(column, row, &error.to_string()))?;
+                        long[column] = DecimalCells::long(decimal, numbers[column], rows.kept.len());
                     }
                     None => (is_complete, lacking[column]) = (false, true),
                 }
@@ -155,7 +162,10 @@ impl Reading<'_> {
                     None => self.row_error(row, cause),
                 })?);
             }
-            for ((id, values), cell) in rows.columns.iter_mut().zip(&cells) {
+            for ((id, values, decimals), cell) in rows.columns.iter_mut().zip(&cells) {
+                if let Some((decimals, column)) = decimals.as_mut().zip(*cell) {
+                    decimals.note(values.len(), long[column].take());
+                }
                 values.push(
                     cell.map_or_else(|| self.computed(&formula, *id, row), |column| Ok(numbers[column]))?,
                 );
@@ -250,6 +260,9 @@ fn repeated(labels: &[String]) -> Vec<usize> {
 
 impl Rows {
     pub fn take_columns(&mut self) -> Columns {
-        self.columns.drain(..).map(|(id, cells)| (id, Expr::enclosed_column(cells))).collect()
+        self.columns
+            .drain(..)
+            .map(|(id, cells, decimals)| (id, Expr::decimal_column(cells, decimals)))
+            .collect()
     }
 }

@@ -5,6 +5,7 @@ mod normal;
 mod parts;
 mod projective;
 mod rivals;
+mod stated;
 mod tape;
 
 use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
@@ -14,7 +15,10 @@ pub use rivals::Rivals;
 use rustc_hash::FxHashMap;
 pub use tape::{Band, Edge, Logic, Tape};
 
-use self::lower::{Fixed, Shape};
+use self::{
+    lower::{Fixed, Shape},
+    stated::Stated,
+};
 use crate::{Condition, Expr, Model, Score};
 
 /// A model as the operators and the search read it.
@@ -33,6 +37,8 @@ pub struct Compiled {
     common_weight: Option<u128>,
     unit: i32,
     rivals: Vec<Rivals>,
+    /// `None` once the constraints are rewritten in other variables.
+    stated: Option<Stated>,
 }
 
 /// The rows that one statement brings to a tape.
@@ -105,7 +111,18 @@ impl Compiled {
         let soft = &weights[hard_count as usize..];
         let first = soft.first().copied().unwrap_or(1);
         let common_weight = soft.iter().all(|&weight| weight == first).then_some(first);
-        Self { domain: model.domain(), tapes, hard_count, origins, weights, common_weight, unit, rivals }
+        let stated = Some(Stated::new(model));
+        Self {
+            domain: model.domain(),
+            tapes,
+            hard_count,
+            origins,
+            weights,
+            common_weight,
+            unit,
+            rivals,
+            stated,
+        }
     }
 
     /// A box that holds the whole domain.

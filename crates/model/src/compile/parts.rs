@@ -130,6 +130,7 @@ impl Compiled {
             common_weight: self.common_weight,
             unit: self.unit,
             rivals: rivals.collect(),
+            stated: self.stated.as_ref().map(|stated| stated.on_axes(&axes)),
         };
         Part { model, axes, constraints }
     }

@@ -86,6 +86,7 @@ impl Compiled {
             common_weight: self.common_weight,
             unit: self.unit,
             rivals: Vec::new(),
+            stated: None,
         };
         Projective { model, origins, divides }
     }
