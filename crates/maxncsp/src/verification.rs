@@ -1,6 +1,7 @@
 //! From a solution to the plain claim that the checker takes.
 
-use crate::verify::Claim;
+use crate::search::Witness;
+use crate::verify::{Claim, Location};
 use crate::{Solution, Status};
 
 /// What `solution` asserts, for [`verify::verify`](crate::verify::verify) to prove again.
@@ -24,9 +25,17 @@ pub fn claim_of(solution: &Solution) -> Claim {
     claim.optimal = parts.status == Status::Optimal;
     claim.level = parts.level;
     claim.subsets = parts.subsets;
+    claim.witness_location = parts.witness.as_ref().and_then(location);
+    claim.roots =
+        parts.roots.iter().map(|root| (root.point().to_vec(), root.subset(), location(root))).collect();
     claim.witness = parts.witness.map(|witness| (witness.point().to_vec(), witness.subset()));
     claim.inner_sides = parts.inner_sides;
     claim.inner_subsets = parts.inner_subsets;
     claim.boundary_sides = parts.boundary_sides;
     claim
+}
+
+fn location(witness: &Witness) -> Option<Location> {
+    let exact = witness.exact().map(|exact| Location::Exact(exact.to_vec()));
+    exact.or_else(|| witness.enclosure().map(|sides| Location::Within(sides.into())))
 }

@@ -118,7 +118,8 @@ impl Model {
         high: Option<Value>,
     ) -> Result<Var, ModelError> {
         let exact = [&low, &high].map(|bound| bound.as_ref()?.exact().cloned());
-        let [low, high] = [low, high].map(|bound| bound.map(|bound| with_default_float_mode(|| bound.enclosure().value)));
+        let [low, high] =
+            [low, high].map(|bound| bound.map(|bound| with_default_float_mode(|| bound.enclosure().value)));
         let variable = Variable { name: name.into(), low, high, exact };
         if with_default_float_mode(|| variable.outer().is_empty()) {
             return Err(ModelError::EmptyDomain(variable.name));

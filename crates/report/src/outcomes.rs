@@ -11,7 +11,7 @@ const WORK_BUDGET: usize = 30_000_000;
 const SAMPLED_BOXES: usize = 32;
 const MOST_HALVINGS: usize = 12;
 
-/// What a soft constraint does on the inner boxes and the witness, which are the proved part of an answer.
+/// What a soft constraint does on the inner boxes, the witness and the roots, which are the proved part of an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {
@@ -60,7 +60,8 @@ impl Evidence {
 pub(crate) fn outcomes(model: &Model, solution: &Solution) -> Vec<Outcome> {
     let Some(witness) = solution.witness() else { return vec![Outcome::Undecided; model.soft_count()] };
     let mut in_use = vec![false; solution.subsets().len()];
-    in_use[witness.subset()] = true;
+    let proved = || std::iter::once(witness).chain(solution.roots());
+    proved().for_each(|point| in_use[point.subset()] = true);
     solution.inner().for_each(|(_, subset)| in_use[subset] = true);
     let mut listings = vec![0; model.soft_count()];
     let mut subset_count = 0;
@@ -70,7 +71,8 @@ pub(crate) fn outcomes(model: &Model, solution: &Solution) -> Vec<Outcome> {
     }
 
     // Where a subset weighs the upper bound, no further constraint with a weight can hold.
-    let least_score = if solution.inner().len() == 0 { solution.lower() } else { solution.level() };
+    let has_only_witness = solution.inner().len() == 0 && solution.roots().is_empty();
+    let least_score = if has_only_witness { solution.lower() } else { solution.level() };
     let subsets_are_full = least_score >= solution.upper();
     let mut evidence = Vec::with_capacity(listings.len());
     let mut open = Vec::new();
@@ -86,8 +88,10 @@ pub(crate) fn outcomes(model: &Model, solution: &Solution) -> Vec<Outcome> {
     if !open.is_empty() {
         let mut inquiry =
             Inquiry { solution, judge: Judge::soft(model), evidence: &mut evidence, budget: usize::MAX };
-        let left = inquiry.examine(&IntervalBox::from_point(witness.point()), &open);
-        inquiry.abandon(&inquiry.unlisted(left, witness.subset()));
+        for point in proved() {
+            let left = inquiry.examine(&point.sides(), &open);
+            inquiry.abandon(&inquiry.unlisted(left, point.subset()));
+        }
         inquiry.examine_inner_boxes(&open);
     }
     evidence.into_iter().map(Evidence::outcome).collect()

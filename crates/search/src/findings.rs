@@ -85,6 +85,7 @@ impl Findings {
             blamed_soft: ascending(&blamed, |constraint| model.soft_index(constraint)),
             blamed_hard: ascending(&blamed, |constraint| model.hard_index(constraint)),
             stats: Stats { nodes: self.nodes, seconds: limits.seconds(), seconds_to_best },
+            ..SolutionParts::default()
         })
     }
 }

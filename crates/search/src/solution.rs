@@ -3,6 +3,8 @@
 use maxncsp_interval::{Interval, volume, with_default_float_mode};
 use maxncsp_model::Score;
 
+use crate::{Near, Witness};
+
 /// How a search ended. The guarantees hold in every case.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -43,34 +45,6 @@ pub enum StopReason {
     Cancelled,
 }
 
-/// A point proved to satisfy the hard constraints and a subset that weighs the lower bound.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Witness {
-    point: Vec<f64>,
-    subset: usize,
-}
-
-impl Witness {
-    /// A witness read from elsewhere; nothing is checked.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn new(point: Vec<f64>, subset: usize) -> Self {
-        Self { point, subset }
-    }
-
-    /// Its coordinates.
-    #[must_use]
-    pub fn point(&self) -> &[f64] {
-        &self.point
-    }
-
-    /// The index of its subset in [`Solution::subsets`].
-    #[must_use]
-    pub fn subset(&self) -> usize {
-        self.subset
-    }
-}
-
 /// What a search cost.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
@@ -96,6 +70,8 @@ pub struct SolutionParts {
     pub dimension: usize,
     pub subsets: Vec<Vec<usize>>,
     pub witness: Option<Witness>,
+    pub roots: Vec<Witness>,
+    pub near: Option<Near>,
     /// The sides of the inner boxes, box after box.
     pub inner_sides: Vec<Interval>,
     /// The subset of each inner box.
@@ -127,7 +103,9 @@ impl Solution {
             && parts
                 .witness
                 .iter()
-                .all(|witness| witness.point.len() == parts.dimension && known(witness.subset));
+                .chain(&parts.roots)
+                .all(|witness| witness.has_dimension(parts.dimension) && known(witness.subset()))
+            && parts.near.iter().all(|near| near.point().len() == parts.dimension && known(near.subset()));
         fits.then_some(Self(parts))
     }
 
@@ -184,10 +162,23 @@ impl Solution {
         &self.0.subsets
     }
 
-    /// The best point found.
+    /// The best point found. Its subset weighs the lower bound.
     #[must_use]
     pub fn witness(&self) -> Option<&Witness> {
         self.0.witness.as_ref()
+    }
+
+    /// Further proved points of the level, which show that groups of boundary boxes are not empty. Each
+    /// isolated solution of equalities is here, or is the witness.
+    #[must_use]
+    pub fn roots(&self) -> &[Witness] {
+        &self.0.roots
+    }
+
+    /// With [`Status::Gap`], a point that would beat the lower bound but for rounding.
+    #[must_use]
+    pub fn near(&self) -> Option<&Near> {
+        self.0.near.as_ref()
     }
 
     /// The inner boxes, each with the index of its subset. Every real point of one lies in the domain

@@ -2,10 +2,8 @@
 
 use maxncsp_interval::{Interval, IntervalBox};
 
-use crate::judge::Judge;
-use crate::proof::{Proof, prove};
 use crate::rules::Rules;
-use crate::{Claim, Finding};
+use crate::{Claim, Finding, point};
 
 pub(crate) fn check_lower(rules: &Rules, claim: &Claim) -> Finding {
     if claim.optimal && (claim.lower.is_none() || claim.lower != claim.upper) {
@@ -24,24 +22,7 @@ pub(crate) fn check_lower(rules: &Rules, claim: &Claim) -> Finding {
     if weight != lower {
         return Finding::contradiction(format!("the witness's subset weighs {weight}, not {lower}"));
     }
-    if !rules.outer.contains_point(point) {
-        return Finding::refuted_at(point.clone(), "the witness is outside the domain");
-    }
-    let mut doubt =
-        (!rules.inner.contains_point(point)).then(|| "the witness may be outside the domain".to_owned());
-    let (mut judge, sides) = (Judge::new(rules), IntervalBox::from_point(point));
-    for rule in rules.hard().chain(subset.iter().copied()) {
-        match prove(&mut judge, rule, &sides, u32::MAX.into()) {
-            Proof::Done => {}
-            Proof::FailsAt(point) => {
-                return Finding::refuted_at(point, format!("the witness fails {}", rules.name(rule)));
-            }
-            Proof::GaveUp => {
-                doubt = doubt.or_else(|| Some(format!("the witness may fail {}", rules.name(rule))))
-            }
-        }
-    }
-    doubt.map_or(Finding::Proved, |reason| Finding::Unproved { reason, boxes: 0, volume: 0.0 })
+    point::check(rules, "the witness", point, claim.witness_location.as_ref(), subset)
 }
 
 /// Where a point above the upper bound is most likely: the witness, and a sample of the boxes.

@@ -1,7 +1,26 @@
 //! What a result asserts, as plain data.
 
-use maxncsp_interval::Interval;
-use maxncsp_model::{Model, Score};
+use maxncsp_interval::{Interval, IntervalBox};
+use maxncsp_model::{Fraction, Model, Score};
+
+/// Where a real point is, for which the claimed floats only stand.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Location {
+    /// At these fractions.
+    Exact(Vec<Fraction>),
+    /// Somewhere in this box.
+    Within(IntervalBox),
+}
+
+impl Location {
+    fn dimension(&self) -> usize {
+        match self {
+            Self::Exact(point) => point.len(),
+            Self::Within(sides) => sides.len(),
+        }
+    }
+}
 
 /// An answer to be checked. Start from [`Claim::default`], which says that the model is infeasible.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +38,10 @@ pub struct Claim {
     pub subsets: Vec<Vec<usize>>,
     /// A point that satisfies the hard constraints, and the index of a subset that it satisfies.
     pub witness: Option<(Vec<f64>, usize)>,
+    /// Where the witness is, if it is no float point.
+    pub witness_location: Option<Location>,
+    /// Further points that reach the level, each with its subset and, if it is no float point, its location.
+    pub roots: Vec<(Vec<f64>, usize, Option<Location>)>,
     /// The sides of the inner boxes, box after box.
     pub inner_sides: Vec<Interval>,
     /// For each inner box, the index of a subset that all its points satisfy.
@@ -48,16 +71,21 @@ pub enum ClaimError {
 impl Claim {
     pub(crate) fn check(&self, model: &Model) -> Result<(), ClaimError> {
         let dimension = model.variables().len();
+        let locations = self.roots.iter().flat_map(|(.., location)| location);
         if Some(self.inner_sides.len()) != self.inner_subsets.len().checked_mul(dimension)
             || !self.boundary_sides.len().is_multiple_of(dimension)
             || self.witness.iter().any(|(point, _)| point.len() != dimension)
+            || self.roots.iter().any(|(point, ..)| point.len() != dimension)
+            || locations.chain(&self.witness_location).any(|location| location.dimension() != dimension)
         {
             return Err(ClaimError::Dimension(dimension));
         }
         if self.inner_sides.iter().chain(&self.boundary_sides).any(|side| side.is_empty()) {
             return Err(ClaimError::EmptyBox);
         }
-        let mut used = self.inner_subsets.iter().chain(self.witness.iter().map(|(_, subset)| subset));
+        let of_roots = self.roots.iter().map(|(_, subset, _)| subset);
+        let mut used =
+            self.inner_subsets.iter().chain(self.witness.iter().map(|(_, subset)| subset)).chain(of_roots);
         if let Some(&unknown) = used.find(|&&subset| subset >= self.subsets.len()) {
             return Err(ClaimError::UnknownSubset(unknown));
         }

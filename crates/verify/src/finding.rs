@@ -10,7 +10,7 @@ pub enum Guarantee {
     LowerBound,
     /// No point scores more than the upper bound.
     UpperBound,
-    /// Every point of an inner box reaches the level.
+    /// Every point of an inner box, and every root, reaches the level.
     Soundness,
     /// Every point that reaches the level is in a box.
     Completeness,

@@ -44,6 +44,12 @@ impl Formula {
         }
     }
 
+    /// The node for a value that is the same in every row.
+    pub fn add_fixed(&mut self, value: Enclosure) -> Node {
+        self.fixed.push(vec![value]);
+        Node::Fixed(self.fixed.len() - 1)
+    }
+
     /// Whether a variable reaches two slots by more than one path. If none does, plain intervals are exact.
     pub fn repeats_a_variable(&self, roots: [usize; 2]) -> bool {
         let mut paths = vec![0u8; self.nodes.len()];

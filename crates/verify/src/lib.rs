@@ -8,6 +8,7 @@ mod finding;
 mod formula;
 mod hunt;
 mod judge;
+mod point;
 mod proof;
 mod rules;
 mod soundness;
@@ -18,7 +19,7 @@ use std::sync::atomic::AtomicBool;
 use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::Model;
 
-pub use claim::{Claim, ClaimError};
+pub use claim::{Claim, ClaimError, Location};
 pub use finding::{Finding, Guarantee, Verification};
 
 use crate::hunt::{Hunt, Quarry};
@@ -73,7 +74,7 @@ fn check_all(rules: &Rules, claim: &Claim, effort: f64) -> Verification {
     Verification::new([
         bracket::check_lower(rules, claim),
         hunt(beyond_upper, &nothing).run(&bracket::likely_points(claim, &boxes)),
-        soundness::check_inner(rules, claim, &boxes),
+        soundness::check(rules, claim, &boxes),
         claim.level.map_or(Finding::NotClaimed, |level| hunt(Quarry::AtLeast(level), &paving).run(&[])),
         soundness::check_overlap(rules, claim, &paving),
     ])

@@ -102,6 +102,16 @@ impl<'a> Rules<'a> {
         (&self.logic[statement], row)
     }
 
+    /// The same as it was written.
+    pub fn condition(&self, rule: usize) -> (&Condition, usize) {
+        let Rule { statement, row } = self.rules[rule];
+        (self.model.constraints()[statement].condition(), row)
+    }
+
+    pub fn variables(&self) -> &[Variable] {
+        self.model.variables()
+    }
+
     pub fn name(&self, rule: usize) -> String {
         let Rule { statement, row } = self.rules[rule];
         self.model.constraints()[statement].row_name(row)

@@ -1,4 +1,4 @@
-//! Proves the inner boxes again, and that no two boxes overlap.
+//! Proves the inner boxes and the roots again, and that no two boxes overlap.
 
 use std::collections::BTreeSet;
 
@@ -9,7 +9,7 @@ use crate::judge::{Aim, Judge, Truth};
 use crate::proof::{Proof, prove};
 use crate::rules::Rules;
 use crate::tree::{Branch, Content, Tree, hull_of};
-use crate::{Claim, Finding};
+use crate::{Claim, Finding, point};
 
 /// The work allowed for one rule on one box: at first, and for the few that need more.
 const QUICK_WORK: u64 = 5_000;
@@ -21,7 +21,19 @@ const LONG_PROOFS_AT_ONCE: usize = 16;
 /// A box and a rule whose quick proof did not succeed.
 type Doubt = (usize, usize);
 
-pub(crate) fn check_inner(rules: &Rules, claim: &Claim, boxes: &[&[Interval]]) -> Finding {
+pub(crate) fn check(rules: &Rules, claim: &Claim, boxes: &[&[Interval]]) -> Finding {
+    let inner = check_inner(rules, claim, boxes);
+    let fault = claim.roots.par_iter().enumerate().find_map_first(|(index, (point, subset, location))| {
+        let (name, subset) = (format!("roots[{index}]"), &claim.subsets[*subset]);
+        if claim.level.is_none_or(|level| rules.weight(subset) < level) {
+            return Some(Finding::contradiction(format!("the subset of {name} does not reach the level")));
+        }
+        Some(point::check(rules, &name, point, location.as_ref(), subset)).filter(Finding::rejects)
+    });
+    fault.filter(|_| !inner.rejects()).unwrap_or(inner)
+}
+
+fn check_inner(rules: &Rules, claim: &Claim, boxes: &[&[Interval]]) -> Finding {
     let boxes = &boxes[..claim.inner_subsets.len()];
     if boxes.is_empty() {
         return if claim.level.is_some() { Finding::Proved } else { Finding::NotClaimed };

@@ -121,6 +121,7 @@ fn statement(guarantee: Guarantee, solution: &Solution) -> String {
         (Guarantee::UpperBound, Some(upper)) => format!("no point scores more than {upper}"),
         (Guarantee::UpperBound, None) => "no point satisfies the hard constraints".to_owned(),
         (Guarantee::Soundness, _) => match solution.inner().len() {
+            0 if !solution.roots().is_empty() => format!("every further root scores {level} or more"),
             0 => "there is no inner box".to_owned(),
             1 => format!("every point of the inner box scores {level} or more"),
             count => format!("every point of the {count} inner boxes scores {level} or more"),

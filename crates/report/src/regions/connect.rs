@@ -2,7 +2,7 @@
 
 use maxncsp_interval::Interval;
 
-use super::Tree;
+use super::{Tree, tree::touch};
 
 /// For each of `count` boxes, the first box of its group.
 pub(super) fn first_of_group<'a>(count: usize, sides: impl Fn(usize) -> &'a [Interval]) -> Vec<usize> {
@@ -89,8 +89,4 @@ impl<'a, S: Fn(usize) -> &'a [Interval]> Groups<'_, S> {
         }
         index
     }
-}
-
-fn touch(a: &[Interval], b: &[Interval]) -> bool {
-    a.iter().zip(b).fold(true, |all, (a, b)| all & (a.lo() <= b.hi()) & (b.lo() <= a.hi()))
 }

@@ -4,15 +4,16 @@ mod connect;
 mod tree;
 
 use maxncsp_interval::{Interval, IntervalBox, volume, with_default_float_mode};
-use maxncsp_search::Solution;
+use maxncsp_search::{Solution, Witness};
 pub(crate) use tree::Tree;
-use tree::widen;
+use tree::{touch, widen};
 
-/// Boxes that are joined by touch, of which one is inner or holds the witness.
+/// Boxes that are joined by touch, of which one is inner or holds a proved point.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Region {
     hull: IntervalBox,
     point: Vec<f64>,
+    witness: Option<Witness>,
     subsets: Vec<usize>,
     inner_volume: f64,
     boundary_volume: f64,
@@ -25,10 +26,17 @@ impl Region {
         &self.hull
     }
 
-    /// The middle of its roomiest inner box, or the witness if it has none.
+    /// The middle of its roomiest inner box, or a proved point if it has none.
     #[must_use]
     pub fn point(&self) -> &[f64] {
         &self.point
+    }
+
+    /// If it has no inner box, the proved point for which [`point`](Self::point) stands. That satisfies the
+    /// first of its subsets.
+    #[must_use]
+    pub fn witness(&self) -> Option<&Witness> {
+        self.witness.as_ref()
     }
 
     /// The subsets proved in it, as ascending indices into [`Solution::subsets`].
@@ -77,16 +85,13 @@ impl Regions {
         let boxes: Vec<_> = solution.inner().map(|(sides, _)| sides).chain(solution.boundary()).collect();
         let inner_count = solution.inner().len();
         let nothing = IntervalBox::from(vec![Interval::EMPTY; solution.dimension()]);
-        let witness = solution.witness().and_then(|witness| {
-            let holds =
-                |sides: &&[Interval]| sides.iter().zip(witness.point()).all(|(side, &x)| side.contains(x));
-            Some((witness, boxes.iter().position(holds)?))
-        });
+        let proved = locate(solution, &boxes);
         let mut owners = connect::first_of_group(boxes.len(), |index| boxes[index]);
-        let witness_group = witness.map(|(_, index)| owners[index]);
+        let mut proved_groups: Vec<usize> = proved.iter().map(|&(_, index)| owners[index]).collect();
+        proved_groups.sort_unstable();
 
         // Inner boxes come first, so a group that has one begins with one.
-        let is_confirmed = |first: usize| first < inner_count || Some(first) == witness_group;
+        let is_confirmed = |first: usize| first < inner_count || proved_groups.binary_search(&first).is_ok();
         let confirmed_count =
             (0..boxes.len()).filter(|&index| owners[index] == index && is_confirmed(index)).count();
         let (mut next_confirmed, mut next_unconfirmed) = (0, confirmed_count);
@@ -101,7 +106,7 @@ impl Regions {
         }
 
         let (hull, point, subsets) = (nothing.clone(), Vec::new(), Vec::new());
-        let blank = Region { hull, point, subsets, inner_volume: 0.0, boundary_volume: 0.0 };
+        let blank = Region { hull, point, witness: None, subsets, inner_volume: 0.0, boundary_volume: 0.0 };
         let unconfirmed_count = next_unconfirmed - confirmed_count;
         let mut regions = Self {
             confirmed: vec![blank; confirmed_count],
@@ -113,12 +118,15 @@ impl Regions {
             owners,
         };
         regions.measure(&boxes);
-        let witness_region = witness.map(|(witness, index)| {
+        for &(witness, index) in &proved {
             let region = &mut regions.confirmed[regions.owners[index]];
-            region.point = witness.point().to_vec();
+            if region.witness.as_ref().is_none_or(|known| witness.subset() < known.subset()) {
+                (region.point, region.witness) = (witness.point().to_vec(), Some(witness.clone()));
+            }
             region.subsets.push(witness.subset());
-            regions.owners[index]
-        });
+        }
+        let best = proved.first().filter(|(first, _)| Some(*first) == solution.witness());
+        let witness_region = best.map(|&(_, index)| regions.owners[index]);
         regions.describe_interiors(solution);
         regions.sort(witness_region);
         regions
@@ -150,7 +158,7 @@ impl Regions {
             let room = Some(room(sides, &region.hull));
             if room > best_room[owner] {
                 best_room[owner] = room;
-                region.point = sides.iter().map(|side| side.mid()).collect();
+                (region.point, region.witness) = (sides.iter().map(|side| side.mid()).collect(), None);
             }
         }
         for region in &mut self.confirmed {
@@ -173,7 +181,7 @@ impl Regions {
         self.owners.iter_mut().for_each(|owner| *owner = ranks.get(*owner).copied().unwrap_or(*owner));
     }
 
-    /// The groups that hold an inner box or the witness: the witness's first, then by falling inner volume.
+    /// The groups that hold an inner box or a proved point: the witness's first, then by falling inner volume.
     #[must_use]
     pub fn confirmed(&self) -> &[Region] {
         &self.confirmed
@@ -217,6 +225,27 @@ impl Regions {
     pub fn of_boundary(&self) -> impl ExactSizeIterator<Item = Option<usize>> {
         self.owners[self.inner_count..].iter().map(|&owner| (owner < self.confirmed.len()).then_some(owner))
     }
+}
+
+/// The witness and the roots, each with a box that holds it. One that is in no box is left out.
+fn locate<'s>(solution: &'s Solution, boxes: &[&[Interval]]) -> Vec<(&'s Witness, usize)> {
+    let tree = (solution.roots().len() > 1).then(|| Tree::new(boxes.len(), |index| boxes[index])).flatten();
+    let holder = |witness: &Witness| {
+        let around = witness.sides();
+        let near = match &tree {
+            Some(tree) => tree.touching(&around),
+            None => (0..boxes.len()).collect(),
+        };
+        let first_touching =
+            |sides: &[Interval]| near.iter().copied().filter(|&index| touch(boxes[index], sides)).min();
+        // The floats are only near the real point, so they may be just outside its box.
+        first_touching(&IntervalBox::from_point(witness.point())).or_else(|| {
+            let is_of_level = solution.lower() >= solution.level();
+            first_touching(&around).filter(|_| is_of_level && !witness.is_float())
+        })
+    };
+    let proved = solution.witness().into_iter().chain(solution.roots());
+    proved.filter_map(|witness| Some((witness, holder(witness)?))).collect()
 }
 
 /// Orders inner boxes: by the axes on which they have any width, then by their share of the hull on the

@@ -32,6 +32,19 @@ impl Tree {
         Some(tree)
     }
 
+    /// The members of the leaves whose hulls touch `sides`.
+    pub fn touching(&self, sides: &[Interval]) -> Vec<usize> {
+        let (mut found, mut pending) = (Vec::new(), vec![Self::ROOT]);
+        while let Some(node) = pending.pop() {
+            match self.children(node) {
+                _ if !touch(self.hull(node), sides) => {}
+                Some(children) => pending.extend(children),
+                None => found.extend(self.members(node)),
+            }
+        }
+        found
+    }
+
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
@@ -118,4 +131,9 @@ fn crowding(sides: [Interval; SAMPLE_SIZE]) -> f64 {
 /// A quarter of the centre, which is finite and cannot overflow in a difference.
 fn centre(side: Interval) -> f64 {
     side.lo().max(f64::MIN) * 0.125 + side.hi().min(f64::MAX) * 0.125
+}
+
+/// Whether two boxes share a point.
+pub(super) fn touch(a: &[Interval], b: &[Interval]) -> bool {
+    a.iter().zip(b).fold(true, |all, (a, b)| all & (a.lo() <= b.hi()) & (b.lo() <= a.hi()))
 }

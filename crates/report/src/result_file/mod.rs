@@ -1,6 +1,7 @@
 //! The result file: JSON that holds a whole answer.
 
 mod json;
+mod points;
 mod read;
 mod stored;
 mod write;
@@ -11,6 +12,8 @@ pub use read::{ReadError, ResultFile};
 const FORMAT: &str = "maxncsp-result";
 /// Adding a field keeps the version; changing the meaning of one does not.
 const VERSION: u64 = 1;
+/// A point of such a file may stand for a real point that is no float. No other file is given this version.
+const VERSION_WITH_REAL_POINTS: u64 = 2;
 
 const STOP_REASONS: [(StopReason, &str); 3] = [
     (StopReason::TimeLimit, "time-limit"),

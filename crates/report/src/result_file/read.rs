@@ -10,11 +10,12 @@ use std::{
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::Model;
-use maxncsp_search::{Goal, Settings, Solution, Status, Witness, internal::SolutionParts};
+use maxncsp_search::{Goal, Settings, Solution, Status, internal::SolutionParts};
 use serde_json::error::Category;
 
 use super::{
     STOP_REASONS,
+    points::{self, StoredPoint},
     stored::{self, Exact, NOT_A_RESULT, Stored},
 };
 use crate::{RunOptions, internal::printable, text::shortened};
@@ -122,7 +123,16 @@ impl ResultFile {
         parts.level = score(stored.level);
         parts.dimension = stored.variables.len();
         parts.subsets = stored.subsets;
-        parts.witness = stored.witness.map(|witness| Witness::new(witness.point, witness.subset));
+        parts.witness = stored.witness.map(StoredPoint::into_witness).transpose()?;
+        parts.roots = points::roots(stored.roots, stored.regions, parts.witness.as_ref())?;
+        parts.near = stored.near.map(Into::into);
+        if let Some(root) = parts.roots.iter().find(|root| root.point().len() != parts.dimension) {
+            return Err(format!(
+                "a root has dimension {}, but `variables` lists {}",
+                root.point().len(),
+                parts.dimension
+            ));
+        }
         (parts.inner_sides, parts.inner_subsets) = (stored.inner.sides, stored.inner.subsets);
         parts.boundary_sides = stored.boundary.sides;
         (parts.blamed_soft, parts.blamed_hard) = (stored.blamed.soft, stored.blamed.hard);
@@ -130,7 +140,7 @@ impl ResultFile {
         parts.stats.seconds_to_best = stored.stats.seconds_to_best;
         Ok(Self {
             solution: Solution::from_parts(parts)
-                .ok_or("an inner box or the witness names a subset that is not listed")?,
+                .ok_or("an inner box or a point names a subset that is not listed")?,
             options: options(stored.settings)?,
             fingerprint: stored.fingerprint,
             variables: stored.variables,
@@ -199,6 +209,7 @@ fn check_shape(stored: &mut Stored) -> Result<(), String> {
         ("an inner box", stored.inner.dimension),
         ("a boundary box", stored.boundary.dimension),
         ("the witness", witness_axes),
+        ("`near`", stored.near.as_ref().map(|near| near.point.len())),
     ] {
         if let Some(found) = found.filter(|&found| found != axes) {
             return Err(format!("{what} has dimension {found}, but `variables` lists {axes}"));

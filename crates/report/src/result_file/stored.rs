@@ -10,7 +10,10 @@ use serde::{
 };
 use serde_json::value::RawValue;
 
-use super::{FORMAT, VERSION};
+use super::{
+    FORMAT, VERSION, VERSION_WITH_REAL_POINTS,
+    points::{StoredNear, StoredPoint, StoredRegion},
+};
 
 pub(super) const NOT_A_RESULT: &str =
     "this is not a result file: `maxncsp solve MODEL --output FILE.json` writes one";
@@ -35,7 +38,12 @@ pub(super) struct Stored {
     pub blamed: Blamed,
     pub subsets: Vec<Vec<usize>>,
     #[serde(deserialize_with = "Option::deserialize")]
-    pub witness: Option<Witness>,
+    pub witness: Option<StoredPoint>,
+    #[serde(default)]
+    pub roots: Vec<StoredPoint>,
+    pub near: Option<StoredNear>,
+    #[serde(default)]
+    pub regions: Vec<StoredRegion>,
     pub inner: Boxes,
     pub boundary: Boxes,
     pub volume: Volume,
@@ -87,13 +95,6 @@ pub(super) struct Blamed {
 }
 
 #[derive(Deserialize)]
-#[serde(expecting = "an object with `point` and `subset`")]
-pub(super) struct Witness {
-    pub point: Vec<f64>,
-    pub subset: usize,
-}
-
-#[derive(Deserialize)]
 #[serde(expecting = "an object with `inner` and `boundary`")]
 pub(super) struct Volume {
     pub inner: Float,
@@ -121,9 +122,9 @@ struct Version;
 impl<'de> Deserialize<'de> for Version {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         match u64::deserialize(from)? {
-            VERSION => Ok(Self),
+            VERSION | VERSION_WITH_REAL_POINTS => Ok(Self),
             other => Err(Error::custom(format_args!(
-                "the file has format version {other}, and this release reads version {VERSION}: try a newer maxncsp"
+                "the file has format version {other}, and this release reads versions up to {VERSION_WITH_REAL_POINTS}: try a newer maxncsp"
             ))),
         }
     }

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use maxncsp_interval::with_default_float_mode;
-use maxncsp_search::{Algorithm, Goal};
+use maxncsp_search::{Algorithm, Goal, Witness};
 
-use super::{FORMAT, STOP_REASONS, VERSION, json::Json};
+use super::{FORMAT, STOP_REASONS, VERSION, VERSION_WITH_REAL_POINTS, json::Json, points::write_location};
 use crate::{Report, RunOptions, fingerprint};
 
 impl Report<'_> {
@@ -30,7 +30,9 @@ impl Report<'_> {
     fn write_verdict(&self, json: &mut Json) {
         let solution = self.solution();
         let reason = STOP_REASONS.iter().find(|(reason, _)| Some(*reason) == solution.stop_reason());
-        json.put("{\n  \"format\": ", FORMAT).put(", \"version\": ", VERSION);
+        let has_floats_only = solution.witness().into_iter().chain(solution.roots()).all(Witness::is_float);
+        let version = if has_floats_only { VERSION } else { VERSION_WITH_REAL_POINTS };
+        json.put("{\n  \"format\": ", FORMAT).put(", \"version\": ", version);
         json.put(",\n  \"status\": ", solution.status().name());
         json.put(",\n  \"stop_reason\": ", reason.map(|(_, name)| *name));
         json.put(",\n  \"optimum\": {\"lower\": ", solution.lower()).put(", \"upper\": ", solution.upper());
@@ -53,20 +55,15 @@ impl Report<'_> {
         json.lines("},\n  \"subsets\": ", solution.subsets(), |json, subset| {
             json.list("", subset.iter().copied());
         });
-        json.raw(",\n  \"witness\": ");
-        match solution.witness() {
-            Some(witness) => {
-                json.list("{\"point\": ", witness.point().iter().copied());
-                json.put(", \"subset\": ", witness.subset()).raw("}")
-            }
-            None => json.raw("null"),
-        };
+        json.put(",\n  \"witness\": ", solution.witness()).put(",\n  \"near\": ", solution.near());
+        json.lines(",\n  \"roots\": ", solution.roots(), |json, root| _ = json.put("", root));
     }
 
     fn write_regions(&self, json: &mut Json) {
         let regions = self.regions();
         json.lines(",\n  \"regions\": ", regions.confirmed(), |json, region| {
             json.put("{\"hull\": ", region.hull()).list(", \"point\": ", region.point().iter().copied());
+            region.witness().into_iter().for_each(|witness| write_location(witness, json));
             json.list(", \"subsets\": ", region.subsets().iter().copied());
             json.put(", \"volume\": {\"inner\": ", region.inner_volume());
             json.put(", \"boundary\": ", region.boundary_volume());

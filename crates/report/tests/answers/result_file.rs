@@ -1,7 +1,7 @@
 use maxncsp_interval::Interval;
 use maxncsp_model::{Constraint, Model, Score};
 use maxncsp_report::{Report, ResultFile, RunOptions, fingerprint};
-use maxncsp_search::{Algorithm, Goal, Settings, Solution, Status, StopReason, Witness};
+use maxncsp_search::{Algorithm, Goal, Near, Settings, Solution, Status, StopReason, Witness};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
@@ -107,7 +107,7 @@ fn a_file_that_another_program_has_saved_again_opens() -> Result {
 fn a_damaged_file_is_refused_with_the_cause() -> Result {
     for (pointer, value, cause) in [
         ("/format", json!("other"), "not a result file"),
-        ("/version", json!(2), "format version 2"),
+        ("/version", json!(3), "format version 3"),
         ("/status", json!("great\u{1b}"), r"no status `great\u{1b}`"),
         ("/optimum/lower", json!(-1), "expected a decimal number"),
         ("/optimum", json!({"upper": 1}), "missing field `lower`"),
@@ -146,5 +146,47 @@ fn errors_name_the_file_and_a_huge_one_is_not_read() -> Result {
     assert!(message().contains("result.json:3:13: this is not valid JSON"), "{}", message());
     std::fs::File::create(&path)?.set_len((1 << 30) + 1)?;
     assert!(message().contains("limit of 1 GiB"));
+    Ok(())
+}
+
+#[test]
+fn only_points_that_are_no_floats_make_a_file_version_2() -> Result {
+    let model = readings(&[1.0]);
+    let boxes = [0.1, 1.5].map(|x| vec![Interval::new(x - 1e-9, x + 1e-9)]);
+    let file_with = |witness: Witness, root: Witness| {
+        let mut parts = paving(1, &[], &boxes);
+        (parts.witness, parts.roots) = (Some(witness), vec![root]);
+        parts.near = Some(Near::new(vec![2.0], 0, Score::ONE, 3e-15));
+        let solution = Solution::from_parts(parts).unwrap();
+        let text = written(&model, &solution, &RunOptions::default());
+        let read = ResultFile::from_reader(text.as_bytes()).unwrap();
+        assert_eq!(format!("{:?}", read.solution()), format!("{solution:?}"));
+        serde_json::from_str::<Value>(&text).unwrap()
+    };
+    let [first, second] = [0.1, 1.5].map(|x| Witness::new(vec![x], 0));
+    assert_eq!(file_with(first.clone(), second.clone())["version"], 1);
+
+    let first = first.with_exact(Some(vec!["0.1".parse()?])).with_freedom(Some(0));
+    let mut file = file_with(first, second.with_enclosure(Some(boxes[1].clone().into())));
+    assert_eq!((&file["version"], &file["witness"]["exact"]), (&json!(2), &json!(["1/10"])));
+    assert_eq!(file["regions"][0]["exact"], json!(["1/10"]));
+    assert_eq!(
+        (&file["regions"][1]["box"], &file["unconfirmed"]["groups"]),
+        (&file["boundary"][1]["box"], &json!(0))
+    );
+
+    file["regions"][0]["exact"] = json!(["1/11"]);
+    assert_eq!(ResultFile::from_reader(file.to_string().as_bytes())?.solution().roots().len(), 2);
+    for (pointer, value, cause) in [
+        ("/witness/exact", json!(["1/0"]), "expected a fraction"),
+        ("/witness/exact", json!([]), "another length"),
+        ("/roots/0/box/0", json!([2, 1]), "is empty"),
+        ("/roots/0/subset", json!(4), "not listed"),
+        ("/near/point", json!([]), "`near` has dimension 0"),
+    ] {
+        let mut file = file.clone();
+        *file.pointer_mut(pointer).unwrap() = value;
+        assert!(refusal(&file.to_string()).contains(cause), "{pointer}");
+    }
     Ok(())
 }

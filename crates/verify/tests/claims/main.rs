@@ -1,5 +1,7 @@
 //! True claims are accepted, and each kind of false one is rejected for the right reason.
 
+mod points;
+
 use std::sync::atomic::AtomicBool;
 
 use maxncsp_interval::{Interval, IntervalBox, Verdict};

@@ -1,0 +1,95 @@
+//! Proves that a claimed point, or some point of a claimed box, satisfies its constraints.
+
+mod fractions;
+mod graph;
+mod krawczyk;
+
+use maxncsp_interval::{Interval, IntervalBox, Relation};
+use maxncsp_model::{Condition, Expr};
+
+use self::graph::{Graph, Standing};
+use crate::judge::Judge;
+use crate::proof::{Proof, prove};
+use crate::rules::Rules;
+use crate::{Finding, Location};
+
+/// Intervals get this much work on the small box round a point, before fractions and Newton's test take over.
+const INTERVAL_WORK: u64 = 2_000;
+
+/// Whether the point lies in the domain and satisfies the hard rules and `subset`. Reasons call it `name`.
+pub(crate) fn check(
+    rules: &Rules,
+    name: &str,
+    point: &[f64],
+    location: Option<&Location>,
+    subset: &[usize],
+) -> Finding {
+    let refuted = |reason: String| Finding::refuted_at(point.to_vec(), format!("{name} {reason}"));
+    let unproved =
+        |reason: String| Finding::Unproved { reason: format!("{name} {reason}"), boxes: 0, volume: 0.0 };
+    let (sides, exact): (IntervalBox, _) = match location {
+        None => (IntervalBox::from_point(point), None),
+        Some(Location::Within(sides)) => (sides.clone(), None),
+        Some(Location::Exact(exact)) => (exact.iter().map(|x| x.enclosure()).collect(), Some(&exact[..])),
+    };
+    if location.is_some() && !sides.contains_point(point) {
+        return refuted("has a `point` that is not where its `exact` or `box` says".to_owned());
+    }
+    if sides.intersect(&rules.outer).is_empty() {
+        return refuted("is outside the domain".to_owned());
+    }
+
+    let (mut graph, mut equations, mut doubt) = (Graph::new(&sides, exact), Vec::new(), None);
+    let mut require = |condition: &Condition, row: usize, what: [&dyn Fn() -> String; 2]| {
+        match graph.standing(condition, false, row) {
+            Standing::Fails => return Some(refuted(what[0]())),
+            Standing::HoldsIfZero(more) => equations.extend(more),
+            Standing::Unknown => doubt = doubt.take().or_else(|| Some(what[1]())),
+        }
+        None
+    };
+    for bound in doubtful_bounds(rules, &sides) {
+        let what = [
+            &(|| "is outside the domain".to_owned()) as _,
+            &(|| "may be outside the domain".to_owned()) as _,
+        ];
+        if let Some(refutation) = require(&bound, 0, what) {
+            return refutation;
+        }
+    }
+    let mut judge = Judge::new(rules);
+    for rule in rules.hard().chain(subset.iter().copied()).take_while(|_| !rules.is_stopped()) {
+        if !matches!(prove(&mut judge, rule, &sides, INTERVAL_WORK), Proof::Done) {
+            let (condition, row) = rules.condition(rule);
+            let [fails, may_fail] =
+                ["fails", "may fail"].map(|verb| move || format!("{verb} {}", rules.name(rule)));
+            if let Some(refutation) = require(condition, row, [&fails, &may_fail]) {
+                return refutation;
+            }
+        }
+    }
+    if let Some(reason) = doubt {
+        return unproved(reason);
+    }
+    match fractions::independent(&graph, equations, rules) {
+        Some(equations) if krawczyk::has_root(&graph.formula, &equations, &sides, point) => Finding::Proved,
+        _ => unproved("has a box in which Newton's test finds no solution of its equalities".to_owned()),
+    }
+}
+
+/// The bounds of the domain that are not plainly met on all of `sides`.
+fn doubtful_bounds(rules: &Rules, sides: &[Interval]) -> Vec<Condition> {
+    let mut bounds = Vec::new();
+    for (axis, (variable, side)) in rules.variables().iter().zip(sides).enumerate() {
+        if !side.is_subset_of(rules.inner[axis]) {
+            for (bound, relation) in variable.bounds().into_iter().zip([Relation::Ge, Relation::Le]) {
+                bounds.extend(
+                    bound.map(|bound| {
+                        Condition::compare(Expr::variable(axis), relation, Expr::constant(&bound))
+                    }),
+                );
+            }
+        }
+    }
+    bounds
+}
