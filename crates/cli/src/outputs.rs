@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{anyhow, bail};
 use clap::ValueHint;
-use maxncsp::{Destination, Model, Plot, PlotFormat, Report, RunOptions};
+use maxncsp::{Destination, Model, Plot, PlotFormat, Report, RunOptions, Solution};
 
 use crate::terminal;
 
@@ -32,6 +32,9 @@ pub struct Outputs {
     /// List at most N regions and constraints in the summary
     #[arg(long, value_name = "N", default_value_t = 10)]
     show: usize,
+    /// Print the calls, work and successes of each technique; on standard error, if a file goes to standard output
+    #[arg(long)]
+    stats: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -48,6 +51,7 @@ pub struct OpenOutputs {
     files: Vec<(Destination, Content)>,
     printed: Content,
     axes: Vec<String>,
+    stats: bool,
 }
 
 impl Outputs {
@@ -55,7 +59,7 @@ impl Outputs {
     pub fn open(&self) -> anyhow::Result<OpenOutputs> {
         let printed = if self.json { Content::Result } else { Content::Summary(self.show) };
         let axes = self.plot_axes.iter().map(|name| name.trim().to_owned()).collect();
-        let mut open = OpenOutputs { files: Vec::new(), printed, axes };
+        let mut open = OpenOutputs { files: Vec::new(), printed, axes, stats: self.stats };
         for path in &self.output {
             open.add("--output", path, &[("json", Content::Result), ("csv", Content::Boxes)])?;
         }
@@ -121,6 +125,11 @@ impl OpenOutputs {
         let mut failures: Vec<_> =
             written.filter_map(Result::err).filter(|error| error.kind() != ErrorKind::BrokenPipe).collect();
         let printed = terminal::print(|out| self.printed.write(report, options, &self.axes, out));
+        let printed = printed.and_then(|()| match (self.stats, self.printed) {
+            (false, _) => Ok(()),
+            (true, Content::Summary(_)) => terminal::print(|out| write_techniques(report.solution(), out)),
+            (true, _) => Ok(write_techniques(report.solution(), &mut io::stderr())?),
+        });
         let last = failures.pop();
         failures.iter().for_each(|failure| terminal::note("error", failure));
         last.map_or(printed, |failure| Err(failure.into()))
@@ -147,4 +156,11 @@ impl Content {
             }
         }
     }
+}
+
+fn write_techniques(solution: &Solution, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "\n{:<20} {:>12} {:>15} {:>12}", "Technique", "Calls", "Work", "Successes")?;
+    solution.techniques().try_for_each(|(name, stats)| {
+        writeln!(out, "{name:<20} {:>12} {:>15} {:>12}", stats.calls, stats.work, stats.successes)
+    })
 }

@@ -1,25 +1,31 @@
 #![doc = include_str!("../README.md")]
 
 mod auto;
-mod conflicts;
+mod bound;
+mod branch;
+mod core;
 #[cfg(feature = "distribute")]
 pub mod distribute;
-mod effort;
-mod findings;
+mod execute;
 mod monitor;
 mod paper;
+mod pave;
+mod primal;
+mod relax;
 mod settings;
-mod slabs;
 mod solution;
 mod solver;
 #[cfg(feature = "proptest")]
 mod soundness;
+mod strategy;
+mod tree;
 mod witness;
 
+pub use auto::techniques;
 pub use monitor::{Cancel, Phase, Progress};
-pub use paper::{Choice, ChooseConfiguration, Cls, ClsParameters, Configuration, Mid};
-pub use settings::{Algorithm, Goal, Settings, SettingsError};
-pub use solution::{Solution, Stats, Status, StopReason};
+pub use paper::{Choice, ChooseConfiguration, Cls, Configuration, Mid};
+pub use settings::{Algorithm, ClsParameters, Goal, Settings, SettingsError};
+pub use solution::{Solution, Stats, Status, StopReason, TechniqueStats};
 pub use solver::{Solver, solve};
 #[cfg(feature = "proptest")]
 pub use soundness::assert_inner_boxes_sound;

@@ -1,5 +1,7 @@
 //! The answer of a search.
 
+use std::collections::BTreeMap;
+
 use maxncsp_interval::{Interval, volume, with_default_float_mode};
 use maxncsp_model::Score;
 
@@ -57,6 +59,18 @@ pub struct Stats {
     pub seconds_to_best: Option<f64>,
 }
 
+/// What one technique of `auto` cost and gained.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TechniqueStats {
+    /// How often it ran.
+    pub calls: u64,
+    /// The operations that it took, in units of about a nanosecond. Those of techniques that it ran count too.
+    pub work: u64,
+    /// The calls that lowered a bound, shrank or split a box, or found a better point.
+    pub successes: u64,
+}
+
 /// The fields of a [`Solution`], to build one from a stored result. Each is described there.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -81,6 +95,7 @@ pub struct SolutionParts {
     pub blamed_soft: Vec<usize>,
     pub blamed_hard: Vec<usize>,
     pub stats: Stats,
+    pub techniques: BTreeMap<String, TechniqueStats>,
 }
 
 /// A bracket on the optimum, a witness, and a paving of the points that reach the level.
@@ -222,5 +237,10 @@ impl Solution {
     #[must_use]
     pub fn stats(&self) -> Stats {
         self.0.stats
+    }
+
+    /// Each technique of `auto` that applied to the model and was on, in alphabetical order.
+    pub fn techniques(&self) -> impl ExactSizeIterator<Item = (&str, TechniqueStats)> {
+        self.0.techniques.iter().map(|(name, stats)| (name.as_str(), *stats))
     }
 }

@@ -6,11 +6,20 @@ use maxncsp_model::{Compiled, Model};
 use crate::{
     Algorithm, Cancel, ChooseConfiguration, Cls, Configuration, Mid, Progress, Settings, SettingsError,
     Solution,
-    auto::{self, crew::Crew},
-    findings::Findings,
+    auto::{self, Auto},
+    core::{Context, Findings, Run, Statistics},
+    execute::{Search, Threads},
     monitor::{Limits, Reporter},
     paper,
+    tree::Proof,
 };
+
+impl Settings {
+    /// Checks the settings, as every search does first.
+    pub fn validate(&self) -> Result<(), SettingsError> {
+        with_default_float_mode(|| self.validate_among(&auto::techniques()))
+    }
+}
 
 /// Brackets the optimum of `model` and paves the level that `settings` asks for.
 ///
@@ -25,33 +34,6 @@ pub struct Solver<'a> {
     settings: &'a Settings,
     cancel: Cancel,
     reporter: Reporter<'a>,
-}
-
-/// What every algorithm is given.
-pub(crate) struct Run<'a, 'r> {
-    pub model: &'a Compiled,
-    pub settings: &'a Settings,
-    pub limits: &'a Limits,
-    pub reporter: Reporter<'r>,
-}
-
-impl Run<'_, '_> {
-    /// Runs a search of another model under the same limits. The caller goes on seeing the `known` bracket.
-    pub fn aside<T>(
-        &mut self,
-        model: &Compiled,
-        settings: &Settings,
-        known: Progress,
-        search: impl for<'a> FnOnce(&mut Run<'a, '_>, &mut Crew<'a>) -> T,
-    ) -> T {
-        let (limits, outer) = (self.limits, &mut self.reporter);
-        let forward = |inner: &Progress| {
-            let (nodes, boxes) = (known.nodes + inner.nodes, known.boxes + inner.boxes);
-            outer.report(limits, |seconds| Progress { nodes, boxes, seconds, ..known });
-        };
-        let mut run = Run { model, settings, limits, reporter: Reporter::new(Some(Box::new(forward))) };
-        search(&mut run, &mut Crew::new(model, limits, settings.threads()))
-    }
 }
 
 impl<'a> Solver<'a> {
@@ -75,15 +57,15 @@ impl<'a> Solver<'a> {
 
     /// Runs the search, as [`solve`] does.
     pub fn solve(self) -> Result<Solution, SettingsError> {
-        match self.settings.algorithm() {
-            Algorithm::Auto => self.run(|run| auto::search(run, auto::Effort::FULL).0),
+        with_default_float_mode(|| match self.settings.algorithm() {
+            Algorithm::Auto => self.solve_within(u64::MAX).map(|(solution, _)| solution),
             Algorithm::SplitEval => self.run(paper::split_eval),
             Algorithm::Mid => self.ia_max_ncsp(Mid),
             Algorithm::Cls => {
                 let cls = Cls::new(self.settings.cls(), self.settings.seed())?;
                 self.ia_max_ncsp(cls)
             }
-        }
+        })
     }
 
     /// Runs the paper's IAMaxNCSP with `chooser`, whatever algorithm the settings name.
@@ -104,18 +86,28 @@ impl<'a> Solver<'a> {
         })
     }
 
-    pub(crate) fn run(self, algorithm: impl FnOnce(Run) -> Findings) -> Result<Solution, SettingsError> {
+    /// Runs `auto`, but ends the proof with a gap after about `work` nanoseconds' worth of steps, and so gives
+    /// the same answer on any machine. Returns the work done too. No part of the stable API.
+    #[doc(hidden)]
+    pub fn solve_within(self, work: u64) -> Result<(Solution, u64), SettingsError> {
+        let mut done = 0;
+        let solution = self.run(|Run { context, reporter }| {
+            let mut search = Search::new(context, Box::new(Threads::<Auto>::new(context)), reporter);
+            let mut proof = Proof::new(context.model, context.settings);
+            auto::PLAN.up_to(work).optimise(&mut proof, &mut search);
+            done = proof.work;
+            auto::PLAN.conclude(proof, &mut search)
+        })?;
+        Ok((solution, done))
+    }
+
+    fn run(self, algorithm: impl for<'r> FnOnce(Run<'r>) -> Findings) -> Result<Solution, SettingsError> {
         with_default_float_mode(|| {
             self.settings.validate()?;
-            let limits = Limits::new(self.settings, self.cancel);
-            let model = Compiled::new(self.model);
-            let findings = algorithm(Run {
-                model: &model,
-                settings: self.settings,
-                limits: &limits,
-                reporter: self.reporter,
-            });
-            Ok(findings.into_solution(&model, self.settings.goal(), &limits))
+            let (limits, model) = (&Limits::new(self.settings, self.cancel), &Compiled::new(self.model));
+            let context =
+                Context { model, settings: self.settings, limits, statistics: &Statistics::default() };
+            Ok(algorithm(Run { context, reporter: self.reporter }).into_solution(context))
         })
     }
 }

@@ -189,7 +189,6 @@ fn models_without_constraints_or_variables_are_solved() {
     assert_eq!(proved(&model, &small(), 1).subsets(), [[1]]);
 }
 
-#[cfg(feature = "distribute")]
 #[test]
 fn tasks_prove_the_same_optimum_and_refuse_wrong_bytes() {
     use maxncsp_search::distribute::{Coordinator, DistributeError, Worker};
@@ -321,4 +320,50 @@ fn a_witness_at_the_tip_of_a_cone_still_leads_to_an_inner_box() {
     let solution = proved(&model, &Settings::default().with_box_budget(200), 16);
     assert!(solution.witness().unwrap().point().contains(&0.0));
     assert!(solution.inner_volume() > 0.0);
+}
+
+#[test]
+fn an_unknown_technique_is_refused_with_the_known_ones() {
+    let error = solve(&line_fit(&line_data(3)), &small().with_disabled("swep")).unwrap_err().to_string();
+    assert!(error.contains("`swep`") && error.contains("sweep"), "{error}");
+}
+
+#[test]
+fn each_folder_imports_only_those_above_it_and_each_technique_is_in_the_manual() {
+    const LAYERS: [&[&str]; 9] = [
+        &["core"],
+        &["relax"],
+        &["bound", "branch", "primal", "paper"],
+        &["tree"],
+        &["execute"],
+        &["pave"],
+        &["strategy"],
+        &["auto"],
+        &["solver", "distribute"],
+    ];
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    for (layer, folder) in
+        (0..).zip(LAYERS).flat_map(|(layer, names)| names.iter().map(move |name| (layer, name)))
+    {
+        let mut paths = vec![root.join("src").join(folder), root.join(format!("src/{folder}.rs"))];
+        while let Some(path) = paths.pop() {
+            paths.extend(path.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path()));
+            let text = std::fs::read_to_string(&path).unwrap_or_default();
+            for other in LAYERS[layer..].concat().into_iter().filter(|other| other != folder) {
+                let mut uses = text.split("use crate").skip(1).map(|rest| rest.split(';').next().unwrap());
+                let is_listed = uses.any(|list| {
+                    list.contains(&format!(" {other}::")) || list.contains(&format!("{{{other}::"))
+                });
+                assert!(
+                    !is_listed && !text.contains(&format!("crate::{other}::")),
+                    "{} imports {other}",
+                    path.display()
+                );
+            }
+        }
+    }
+    let manual = std::fs::read_to_string(root.join("../../docs/architecture.md")).unwrap();
+    for name in maxncsp_search::techniques() {
+        assert!(manual.contains(&format!("| `{name}` |")), "docs/architecture.md lacks {name}");
+    }
 }

@@ -213,3 +213,37 @@ fn a_lower_level_is_not_confined_to_where_the_best_points_are() {
     let solution = proved(&lines(2), Goal::AtLeast(5.into()), 6);
     assert!(covers(&solution, &[7.0, -12.0, 1.0, 0.0]) && covers(&solution, &[1.0, 0.0, -5.0, 24.0]));
 }
+
+/// The discs touch at a point that no float names, so their component alone ends in a gap. The link rules it out.
+#[test]
+fn a_link_can_close_the_gap_of_a_component() {
+    let (mut model, x) = cube(4, -4.0, 4.0);
+    for pair in x.chunks(2) {
+        let (u, v) = (pair[0] * 3.0, pair[1] * 7.0);
+        model.soft((&u - 0.5).hypot(&v - 1.0).le(1.0)).unwrap();
+        model.soft((&u - 2.5).hypot(&v - 1.0).le(1.0)).unwrap();
+    }
+    model.hard(((x[0] - 0.5).abs().min((x[2] - 0.5).abs()) + x[1] * x[3] * 0.0).ge(0.25)).unwrap();
+    let solution = proved(&model, Goal::OptimumOnly, 2);
+    assert!(solution.techniques().any(|(name, stats)| name == "components" && stats.successes > 0));
+}
+
+#[test]
+fn components_and_homogenisation_run_on_workers_too() {
+    use maxncsp_search::distribute::{Coordinator, Worker};
+
+    let (model, settings) = (lines(3), Settings::default().with_goal(Goal::OptimumOnly));
+    let (worker, local) = (Worker::new(&model), solve(&model, &settings).unwrap());
+    let mut coordinator = Coordinator::new(&model, &settings).unwrap().without_local_start();
+    while let Some(tasks) = coordinator.next_round() {
+        coordinator.merge(&Vec::from_iter(tasks.iter().map(|task| worker.run(task).unwrap()))).unwrap();
+    }
+    let spread = coordinator.finish();
+    assert_eq!((spread.status(), spread.lower()), (Status::Optimal, local.lower()));
+    for technique in ["components", "homogenisation", "slabs"] {
+        assert!(
+            spread.techniques().any(|(name, stats)| name == technique && stats.successes > 0),
+            "{technique}"
+        );
+    }
+}

@@ -45,6 +45,9 @@ struct Search {
     /// Seed the random choices
     #[arg(long, value_name = "N", allow_hyphen_values = true, default_value_t = 0)]
     seed: u64,
+    /// Turn off a technique of `auto`, which never changes a guarantee; can be repeated
+    #[arg(long, value_name = "NAME")]
+    disable: Vec<String>,
     #[command(flatten)]
     cls: Cls,
 }
@@ -67,6 +70,7 @@ impl Search {
             .with_algorithm(self.algorithm)
             .with_seed(self.seed)
             .with_cls(self.cls.parameters());
+        let settings = self.disable.iter().fold(settings, Settings::with_disabled);
         self.epsilon.into_iter().fold(settings.with_box_budget(self.box_budget), Settings::with_epsilon)
     }
 }
@@ -78,6 +82,10 @@ impl Args {
         anyhow::ensure!(
             self.search.algorithm == Algorithm::Cls || self.search.cls.parameters() == Default::default(),
             "the --cls options need --algorithm cls"
+        );
+        anyhow::ensure!(
+            self.search.algorithm == Algorithm::Auto || self.search.disable.is_empty(),
+            "--disable needs --algorithm auto"
         );
         let outputs = self.outputs.open()?;
         let loaded = self.source.load()?;

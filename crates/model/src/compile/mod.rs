@@ -212,6 +212,21 @@ impl Compiled {
         }
     }
 
+    /// The weight of all constraints, in units.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn total_weight(&self) -> u128 {
+        let soft = u128::from(self.len() - self.hard_count);
+        self.common_weight.map_or_else(|| self.weights.iter().sum(), |weight| weight * soft)
+    }
+
+    /// The number of hard constraints, which come first.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn hard_count(&self) -> u32 {
+        self.hard_count
+    }
+
     /// The weight of every soft constraint, if they all weigh the same.
     #[doc(hidden)]
     #[inline]

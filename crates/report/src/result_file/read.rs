@@ -138,6 +138,10 @@ impl ResultFile {
         (parts.blamed_soft, parts.blamed_hard) = (stored.blamed.soft, stored.blamed.hard);
         (parts.stats.nodes, parts.stats.seconds) = (stored.stats.nodes, stored.stats.seconds);
         parts.stats.seconds_to_best = stored.stats.seconds_to_best;
+        for (name, stored) in stored.stats.techniques {
+            let stats = parts.techniques.entry(name).or_default();
+            (stats.calls, stats.work, stats.successes) = (stored.calls, stored.work, stored.successes);
+        }
         Ok(Self {
             solution: Solution::from_parts(parts)
                 .ok_or("an inner box or a point names a subset that is not listed")?,
@@ -243,6 +247,7 @@ fn options(stored: stored::Settings) -> Result<RunOptions, String> {
     }
     search = stored.epsilon.into_iter().fold(search, Settings::with_epsilon);
     search = stored.box_budget.into_iter().fold(search, Settings::with_box_budget);
+    search = stored.disabled.into_iter().fold(search, Settings::with_disabled);
     if let Some(cls) = stored.cls {
         let counts = search.cls().with_tries(cls.tries).with_steps(cls.steps).with_neighbours(cls.neighbours);
         search = search.with_cls(counts.with_radius(cls.radius).with_width(cls.width));

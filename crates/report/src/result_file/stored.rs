@@ -75,6 +75,7 @@ pub(super) struct Settings {
     pub optimum_only: bool,
     pub box_budget: Option<usize>,
     pub cls: Option<Cls>,
+    pub disabled: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -107,6 +108,15 @@ pub(super) struct Stats {
     pub nodes: u64,
     pub seconds: f64,
     pub seconds_to_best: Option<f64>,
+    pub techniques: BTreeMap<String, Technique>,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "an object with `calls`, `work` and `successes`")]
+pub(super) struct Technique {
+    pub calls: u64,
+    pub work: u64,
+    pub successes: u64,
 }
 
 struct Format;

@@ -23,7 +23,12 @@ impl Report<'_> {
         self.write_paving(&mut json);
         let stats = self.solution().stats();
         json.put(",\n  \"stats\": {\"nodes\": ", stats.nodes).put(", \"seconds\": ", stats.seconds);
-        json.put(", \"seconds_to_best\": ", stats.seconds_to_best).raw("}\n}\n");
+        json.put(", \"seconds_to_best\": ", stats.seconds_to_best).raw(", \"techniques\": {");
+        json.separated(",", self.solution().techniques(), |json, (name, stats)| {
+            json.put("\n    ", name).put(": {\"calls\": ", stats.calls).put(", \"work\": ", stats.work);
+            json.put(", \"successes\": ", stats.successes).raw("}");
+        });
+        json.raw("}}\n}\n");
         json.finish()
     }
 
@@ -112,5 +117,6 @@ fn write_settings(options: &RunOptions, json: &mut Json) {
         json.put(", \"neighbours\": ", u64::from(cls.neighbours()));
         json.put(", \"radius\": ", cls.radius()).put(", \"width\": ", cls.width()).raw("}");
     }
+    json.list(", \"disabled\": ", search.disabled());
     json.put(", \"box_budget\": ", search.box_budget()).raw("}");
 }

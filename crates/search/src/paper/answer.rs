@@ -6,7 +6,7 @@ use maxncsp_interval::IntervalBox;
 use rustc_hash::FxHashMap;
 
 use super::lists::{Entry, Lists, reaches};
-use crate::findings::Findings;
+use crate::core::Findings;
 
 pub(super) fn findings(lists: Lists) -> Findings {
     let (max_sat, level) = (lists.max_sat(), lists.level());

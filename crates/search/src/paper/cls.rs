@@ -6,8 +6,8 @@ use maxncsp_operators::{Classifier, CpnBox};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Choice, ChooseConfiguration, ClsParameters};
-use crate::{SettingsError, monitor::Limits};
+use super::choose::{Choice, ChooseConfiguration};
+use crate::{ClsParameters, SettingsError, monitor::Limits};
 
 /// The continuous local search, as the choice of IAMaxNCSP-CLS. [`Solver::cls`](crate::Solver::cls) runs
 /// it on its own.

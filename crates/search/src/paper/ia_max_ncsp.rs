@@ -3,7 +3,10 @@
 use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 use maxncsp_operators::{Ac3, CpnBox, Hc4Revise, iea};
 
-use super::{Choice, ChooseConfiguration, lists::Lists};
+use super::{
+    choose::{Choice, ChooseConfiguration},
+    lists::Lists,
+};
 
 /// Cutting a part out of a box leaves up to 2n pieces. That beats one bisection only if both the part
 /// and the rest have this share of the volume.

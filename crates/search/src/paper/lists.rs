@@ -6,7 +6,11 @@ use maxncsp_interval::{Interval, IntervalBox};
 use maxncsp_operators::{Classifier, CpnBox};
 
 use super::precision::Precision;
-use crate::{Phase, Progress, Settings, findings::Incumbent, monitor::Limits, solver::Run};
+use crate::{
+    Phase, Progress, Settings,
+    core::{Incumbent, Run},
+    monitor::Limits,
+};
 
 /// What `chooseOneFrom` looks at.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +34,7 @@ impl Entry {
     }
 }
 
-pub(super) struct Lists<'a, 'r> {
+pub(super) struct Lists<'a> {
     pub classifier: Classifier<'a>,
     pub precision: Precision,
     /// The pass ends when the lists hold this many boxes, or `nodes` reaches `most_nodes`.
@@ -39,7 +43,7 @@ pub(super) struct Lists<'a, 'r> {
     pub nodes: u64,
     pub best: Option<Incumbent>,
     pub results: Vec<Entry>,
-    run: Run<'a, 'r>,
+    run: Run<'a>,
     order: Order,
     /// L, by rank.
     pending: BTreeMap<u128, VecDeque<Entry>>,
@@ -54,9 +58,9 @@ pub(super) struct Lists<'a, 'r> {
     block: (usize, bool),
 }
 
-impl<'a, 'r> Lists<'a, 'r> {
+impl<'a> Lists<'a> {
     /// The lists, with the domain as the only result.
-    pub fn new(run: Run<'a, 'r>, order: Order) -> Self {
+    pub fn new(run: Run<'a>, order: Order) -> Self {
         let mut classifier = Classifier::new(run.model);
         let domain = CpnBox::new(&mut classifier, run.model.domain().clone());
         let mut lists = Self {
@@ -103,7 +107,7 @@ impl<'a, 'r> Lists<'a, 'r> {
         if let Some(score) = cpn.lower().filter(|&score| Some(score) > self.max_sat()) {
             self.best = Some(Incumbent {
                 point: cpn.region().mid(),
-                held: cpn.cs(),
+                held: cpn.cs().into(),
                 score,
                 seconds: self.limits().seconds(),
             });
@@ -234,7 +238,7 @@ impl<'a, 'r> Lists<'a, 'r> {
 
     fn report(&mut self) {
         let (lower, model) = (self.max_sat(), self.run.model);
-        self.run.reporter.report(self.run.limits, |seconds| {
+        self.run.reporter.report(self.run.context.limits, |seconds| {
             let pending = self.pending.last_key_value().and_then(|(&rank, entries)| match self.order {
                 Order::BestFirst => Some(rank),
                 Order::Blind => entries.iter().filter_map(|entry| entry.cpn.upper()).max(),

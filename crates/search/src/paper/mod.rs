@@ -6,7 +6,6 @@
 mod answer;
 mod choose;
 mod cls;
-mod cls_parameters;
 mod ia_max_ncsp;
 mod lists;
 mod passes;
@@ -15,11 +14,10 @@ mod split_eval;
 
 pub use choose::{Choice, ChooseConfiguration, Mid};
 pub use cls::{Cls, Configuration};
-pub use cls_parameters::ClsParameters;
 use maxncsp_operators::{Ac3, Hc4Revise};
 
 use self::lists::{Lists, Order};
-use crate::{findings::Findings, solver::Run};
+use crate::core::{Findings, Run};
 
 pub(crate) fn split_eval(run: Run) -> Findings {
     passes::search(Lists::new(run, Order::Blind), split_eval::split_eval)

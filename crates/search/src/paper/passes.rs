@@ -8,7 +8,7 @@ use super::{
     lists::{Lists, reaches},
     precision::{Precision, undecided_axes},
 };
-use crate::findings::Findings;
+use crate::core::Findings;
 
 const INNER_SHARE: f64 = 0.95;
 /// Ends a refinement that keeps few boxes and yet does not converge.

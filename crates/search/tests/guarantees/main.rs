@@ -6,9 +6,12 @@ mod oracle;
 mod problem;
 mod structured;
 
-use maxncsp_search::{Algorithm, Settings, Solution, Stats, Status, solve};
+use std::{cell::RefCell, collections::BTreeSet, thread, time::Duration};
+
+use maxncsp_search::{Algorithm, Settings, Solution, Stats, Status, solve, techniques};
 use proptest::{
     prelude::*,
+    strategy::ValueTree,
     test_runner::{RngSeed, TestCaseResult, TestRunner, contextualize_config},
 };
 use rand::SeedableRng;
@@ -36,7 +39,12 @@ fn guided_points(judge: &mut Judge, guides: &[Problem]) -> Vec<Point> {
 }
 
 /// Each algorithm's points are tried on the others too, so their pavings must agree as well.
-fn guarantees_hold(algorithms: &[Algorithm], case: &Case, settings: &Settings) -> TestCaseResult {
+fn guarantees_hold(
+    algorithms: &[Algorithm],
+    case: &Case,
+    settings: &Settings,
+    succeeded: &mut BTreeSet<String>,
+) -> TestCaseResult {
     let Case { problem, guides } = case;
     let model = problem.model();
     let mut judge = Judge::new(problem, ChaCha8Rng::seed_from_u64(0));
@@ -51,6 +59,8 @@ fn guarantees_hold(algorithms: &[Algorithm], case: &Case, settings: &Settings) -
         if solution.status() != Status::Stopped && again.status() != Status::Stopped {
             prop_assert!(without_stats(&solution) == without_stats(&again), "{algorithm} does not repeat");
         }
+        succeeded
+            .extend(again.techniques().filter(|(_, stats)| stats.successes > 0).map(|(name, _)| name.into()));
         points.extend(judge.points_near(&again));
         solutions.push((algorithm, again));
     }
@@ -74,46 +84,64 @@ fn guarantees_hold(algorithms: &[Algorithm], case: &Case, settings: &Settings) -
     Ok(())
 }
 
-fn run(algorithms: &[Algorithm], cases: u32) {
-    run_on(problem::problem().prop_map(|problem| Case { problem, guides: Vec::new() }), algorithms, cases);
-}
-
-fn run_on(problems: impl Strategy<Value = Case>, algorithms: &[Algorithm], cases: u32) {
+/// Returns the techniques that succeeded.
+fn run(problems: impl Strategy<Value = Case>, algorithms: &[Algorithm], cases: u32) -> BTreeSet<String> {
     let (rng_seed, failure_persistence) = (RngSeed::Fixed(algorithms.len() as u64), None);
     let config = ProptestConfig { cases, rng_seed, failure_persistence, ..ProptestConfig::default() };
+    let succeeded = RefCell::default();
     let outcome = TestRunner::new(contextualize_config(config))
         .run(&(problems, problem::settings()), |(case, settings)| {
-            guarantees_hold(algorithms, &case, &settings)
+            guarantees_hold(algorithms, &case, &settings, &mut succeeded.borrow_mut())
         });
     outcome.unwrap_or_else(|failure| panic!("{failure:?}"));
+    succeeded.into_inner()
+}
+
+fn any_problem() -> impl Strategy<Value = Case> {
+    problem::problem().prop_map(|problem| Case { problem, guides: Vec::new() })
+}
+
+/// A technique that never succeeds here is not tested: give it a family of problems.
+#[test]
+fn auto_keeps_the_guarantees_and_each_technique_succeeds() {
+    const AUTO: &[Algorithm] = &[Algorithm::Auto];
+    let families: &[fn() -> BTreeSet<String>] = &[
+        || run(any_problem(), AUTO, 100),
+        || run(structured::in_parts(), AUTO, 60),
+        || run(structured::unbounded(), AUTO, 60),
+        || run(structured::designs(), AUTO, 30),
+        || run(structured::touching(), AUTO, 8),
+    ];
+    let succeeded: BTreeSet<String> = thread::scope(|scope| {
+        let runs: Vec<_> = families.iter().map(|family| scope.spawn(family)).collect();
+        runs.into_iter().flat_map(|run| run.join().unwrap()).collect()
+    });
+    let idle: Vec<_> = techniques().into_iter().filter(|name| !succeeded.contains(*name)).collect();
+    assert!(idle.is_empty(), "these never succeeded: {idle:?}");
 }
 
 #[test]
-fn auto_keeps_the_guarantees() {
-    run(&[Algorithm::Auto], 100);
-}
-
-#[test]
-fn auto_keeps_them_on_models_in_parts() {
-    run_on(structured::in_parts(), &[Algorithm::Auto], 60);
-}
-
-#[test]
-fn auto_keeps_them_on_endless_axes() {
-    run_on(structured::endless(), &[Algorithm::Auto], 60);
-}
-
-#[test]
-fn auto_keeps_them_on_designs() {
-    run_on(structured::designs(), &[Algorithm::Auto], 30);
+fn auto_keeps_them_without_any_one_technique() {
+    let mut runner = TestRunner::deterministic();
+    for name in techniques() {
+        for _ in 0..3 {
+            let (case, settings) =
+                (any_problem(), problem::settings()).new_tree(&mut runner).unwrap().current();
+            // Without some techniques a search need not end.
+            let settings = settings.with_disabled(name).with_time_limit(Duration::from_millis(100));
+            let mut succeeded = BTreeSet::new();
+            guarantees_hold(&[Algorithm::Auto], &case, &settings, &mut succeeded).unwrap();
+            assert!(!succeeded.contains(name), "{name} ran though it was off");
+        }
+    }
 }
 
 #[test]
 fn the_papers_algorithms_keep_the_guarantees() {
-    run(&[Algorithm::SplitEval, Algorithm::Mid, Algorithm::Cls], 150);
+    run(any_problem(), &[Algorithm::SplitEval, Algorithm::Mid, Algorithm::Cls], 150);
 }
 
 #[test]
 fn all_four_algorithms_agree() {
-    run(Algorithm::ALL, 40);
+    run(any_problem(), Algorithm::ALL, 40);
 }

@@ -1,4 +1,4 @@
-//! Random problems of the shapes that `auto` treats specially: separate parts, endless axes and designs.
+//! Random problems of the shapes that `auto` treats specially: separate parts, unbounded axes and designs.
 
 use maxncsp_interval::{BinaryOp, Relation, UnaryOp};
 use proptest::{collection::vec, option, prelude::*, sample::select};
@@ -59,7 +59,7 @@ pub fn in_parts() -> impl Strategy<Value = Case> {
 }
 
 /// A table of bands, which floats cannot tell apart far out, beside conditions that grow in other ways.
-pub fn endless() -> impl Strategy<Value = Case> {
+pub fn unbounded() -> impl Strategy<Value = Case> {
     use BinaryOp::{Add, Atan2, Div, Hypot, Max, Min, Mul, PowConst, Sub};
     use UnaryOp::{Abs, Atan, Neg, Sqr, Sqrt};
     let leaf = prop_oneof![2 => (0..2usize).prop_map(Term::Var), 1 => fixed()];
@@ -114,5 +114,28 @@ pub fn designs() -> impl Strategy<Value = Case> {
         let domain = vec![[Some(-300), Some(300)]; axes];
         let problem = Problem { domain, statements: bounds.into_iter().map(statement).collect() };
         Case { guides: vec![problem.clone()], problem }
+    })
+}
+
+/// Regions that share one float with an odd last bit, or that miss each other by a hair along a circle.
+pub fn touching() -> impl Strategy<Value = Case> {
+    use BinaryOp::{Add, Hypot, Mul, PowConst};
+    (any::<bool>(), 1..3).prop_map(|(is_circle, whole)| {
+        let just_over = |exponent: i32| {
+            let hair = binary(PowConst, Term::Number(200), Term::Number(-100 * exponent));
+            binary(Add, Term::Number(100), binary(Mul, Term::Number(100 * (2 * whole - 1)), hair))
+        };
+        let square = |axis| Term::Unary(UnaryOp::Sqr, Box::new(Term::Var(axis)));
+        let claims = match is_circle {
+            true => [
+                Claim::Compare(binary(Hypot, Term::Var(0), Term::Var(1)), Relation::Le, Term::Number(100)),
+                Claim::Compare(binary(Add, square(0), square(1)), Relation::Ge, just_over(22)),
+            ],
+            false => {
+                [Relation::Le, Relation::Ge].map(|order| Claim::Compare(Term::Var(0), order, just_over(52)))
+            }
+        };
+        let statements = claims.map(|claim| Statement { rows: 1, ..table(claim) }).into();
+        Case { problem: Problem { domain: vec![[Some(-300), Some(300)]; 2], statements }, guides: Vec::new() }
     })
 }

@@ -1,0 +1,64 @@
+//! Lowers a box's bound by the conflicts among the linear relaxations of its open rows.
+
+use crate::{
+    core::{Bound, Context, Effect, Node, Place, Scope, Technique, WorkBudget},
+    relax::conflicts::{Conflicts, FEWEST_AXES, MOST_CONSTRAINTS, Question},
+};
+
+/// With more rows open, sweeps would soon have settled the box too, so that earns nothing.
+const REWARDED_ROWS_PER_AXIS: usize = 4;
+/// In so few variables, splitting is as quick unless few constraints are open.
+const FEW_AXES: usize = 4;
+
+#[derive(Default)]
+pub(crate) struct LinearConflicts {
+    conflicts: Conflicts,
+    budget: WorkBudget,
+}
+
+impl Technique<'_> for LinearConflicts {
+    const NAME: &'static str = "conflicts";
+
+    fn new(context: Context) -> Option<Self> {
+        (context.model.domain().len() >= FEWEST_AXES).then(Self::default)
+    }
+}
+
+impl Bound for LinearConflicts {
+    fn begin_task(&mut self) {
+        self.budget = WorkBudget::default();
+    }
+
+    #[inline]
+    fn is_due(&self, node: &Node, _: Place, scope: &Scope) -> bool {
+        let axes = node.sides.len();
+        let most_open = if axes > FEW_AXES { MOST_CONSTRAINTS } else { 2 * axes };
+        scope.allowance > 0
+            && (2..=most_open).contains(&node.open_count)
+            && node.possible.saturating_sub(scope.level) <= (node.possible - node.certain) / 2
+            && self.budget.left(scope.allowance, scope.work).is_some()
+    }
+
+    fn tighten(&mut self, node: &mut Node, place: Place, scope: &mut Scope) -> Effect {
+        let before = scope.work;
+        let question = Question {
+            cutoff: node.possible.saturating_sub(scope.level) + 1,
+            // A bound that leaves the box above the best score is of little use.
+            harmless: node.possible.saturating_sub(scope.bracket.best.unwrap_or(0)),
+            work: self.budget.left(scope.allowance, before).unwrap_or(0),
+            limits: scope.limits,
+        };
+        let ids: Vec<u32> = place.table.ids_of(&node.open).collect();
+        let lost = self.conflicts.least_loss(scope.evaluators, &node.sides, &ids, question, &mut scope.work);
+        let upper = node.possible.checked_sub(lost).map(|upper| upper.min(node.upper));
+        if upper > scope.bracket.best
+            && let Some(point) = self.conflicts.point(&node.sides, &mut scope.work)
+        {
+            scope.try_point(node, place, point.into_iter());
+        }
+        let is_settled = upper <= scope.bracket.best;
+        let is_rewarded = is_settled && node.open_count <= REWARDED_ROWS_PER_AXIS * node.sides.len();
+        self.budget.spend(scope.work - before, is_rewarded);
+        node.cap(upper, scope.level)
+    }
+}

@@ -1,0 +1,106 @@
+//! What an algorithm found, in the compiled model's terms, and its translation to a [`Solution`].
+
+use maxncsp_interval::Interval;
+use maxncsp_model::Compiled;
+use rustc_hash::FxHashMap;
+
+use super::{context::Context, held::Held};
+use crate::{Goal, Phase, Progress, Solution, Stats, Status, Witness, solution::SolutionParts};
+
+/// The best point so far. It is proved to satisfy the hard constraints and `held`, which weighs `score`.
+#[derive(Clone, Debug)]
+pub(crate) struct Incumbent {
+    pub point: Vec<f64>,
+    pub held: Held,
+    pub score: u128,
+    /// When the search took it.
+    pub seconds: f64,
+}
+
+impl Incumbent {
+    pub fn new(point: Vec<f64>, held: Held, score: u128) -> Self {
+        Self { point, held, score, seconds: 0.0 }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub best: Option<Incumbent>,
+    /// `None` if no point can satisfy the hard constraints.
+    pub upper: Option<u128>,
+    /// Sets of constraints in any order. They may repeat, go unused, and list hard constraints.
+    pub subsets: Vec<Vec<u32>>,
+    pub inner_sides: Vec<Interval>,
+    pub inner_subsets: Vec<usize>,
+    pub boundary_sides: Vec<Interval>,
+    /// The constraints that keep the bracket open.
+    pub blamed: Vec<u32>,
+    pub nodes: u64,
+}
+
+impl Findings {
+    /// The state of a paving with so many boxes. Its time is for the reporter to fill in.
+    pub fn progress(&self, model: &Compiled, boxes: usize) -> Progress {
+        let lower = self.best.as_ref().map(|best| model.score(best.score));
+        let upper = self.upper.map(|units| model.score(units));
+        Progress { phase: Phase::Paving, lower, upper, nodes: self.nodes, boxes, seconds: 0.0 }
+    }
+
+    pub fn into_solution(mut self, Context { model, settings, limits, statistics }: Context) -> Solution {
+        let goal = settings.goal();
+        let lower = self.best.as_ref().map(|best| best.score);
+        let upper = self.upper.max(lower);
+        let status = match limits.reason() {
+            _ if upper.is_none() => Status::Infeasible,
+            Some(_) => Status::Stopped,
+            None if lower == upper => Status::Optimal,
+            None => Status::Gap,
+        };
+        let level = match goal {
+            Goal::AtLeast(score) => Some(score),
+            _ => goal.level(model, lower).map(|units| model.score(units)),
+        };
+
+        let mut indices = FxHashMap::default();
+        let mut intern = |constraints: &[u32]| {
+            let next = indices.len();
+            *indices.entry(ascending(constraints, |constraint| model.soft_index(constraint))).or_insert(next)
+        };
+        let seconds_to_best = self.best.as_ref().map(|best| best.seconds);
+        let witness = self.best.map(|best| Witness::new(best.point, intern(&best.held.to_vec())));
+        let mut renumbered = vec![None; self.subsets.len()];
+        for subset in &mut self.inner_subsets {
+            *subset = *renumbered[*subset]
+                .get_or_insert_with(|| intern(&std::mem::take(&mut self.subsets[*subset])));
+        }
+        let mut subsets = vec![Vec::new(); indices.len()];
+        indices.into_iter().for_each(|(subset, index)| subsets[index] = subset);
+
+        let blamed = if status == Status::Gap { self.blamed } else { Vec::new() };
+        Solution::new(SolutionParts {
+            status,
+            stop_reason: limits.reason().filter(|_| status == Status::Stopped),
+            lower: lower.map(|units| model.score(units)),
+            upper: upper.map(|units| model.score(units)),
+            level,
+            dimension: model.domain().len(),
+            subsets,
+            witness,
+            inner_sides: self.inner_sides,
+            inner_subsets: self.inner_subsets,
+            boundary_sides: self.boundary_sides,
+            blamed_soft: ascending(&blamed, |constraint| model.soft_index(constraint)),
+            blamed_hard: ascending(&blamed, |constraint| model.hard_index(constraint)),
+            stats: Stats { nodes: self.nodes, seconds: limits.seconds(), seconds_to_best },
+            techniques: statistics.take(),
+            ..SolutionParts::default()
+        })
+    }
+}
+
+fn ascending(constraints: &[u32], index: impl Fn(u32) -> Option<usize>) -> Vec<usize> {
+    let mut indices: Vec<usize> = constraints.iter().filter_map(|&constraint| index(constraint)).collect();
+    indices.sort_unstable();
+    indices.dedup();
+    indices
+}

@@ -1,0 +1,69 @@
+//! The points of an interval that are worth trying. Each is finite and lies in the interval.
+
+use maxncsp_interval::Interval;
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+pub(crate) fn centre(side: Interval) -> f64 {
+    if side.is_bounded() { side.mid() } else { side.split_point().unwrap_or(side.mid()) }
+}
+
+pub(crate) fn end(side: Interval, high: bool) -> f64 {
+    if high { side.hi().min(f64::MAX) } else { side.lo().max(f64::MIN) }
+}
+
+pub(crate) fn random(side: Interval, rng: &mut ChaCha8Rng) -> f64 {
+    let centre = centre(side);
+    let point = centre + scale(side, centre) * rng.random_range(-0.5..0.5);
+    if side.contains(point) { point } else { centre }
+}
+
+/// The float with the fewest bits, where exact equalities and touching regions tend to hold.
+pub(crate) fn simplest(side: Interval) -> f64 {
+    if side.contains(0.0) {
+        return 0.0;
+    }
+    if side.hi() < 0.0 {
+        return -simplest(-side);
+    }
+    if !side.is_bounded() {
+        return side.lo();
+    }
+    // Keep the bits that the ends share, and the first in which the high end is greater.
+    let (below, high) = (side.lo().to_bits() - 1, side.hi().to_bits());
+    f64::from_bits(high & (u64::MAX << (below ^ high).ilog2()))
+}
+
+/// Where to split: at 0, the home of poles and kinks, unless that is near an end.
+pub(crate) fn split(side: Interval) -> Option<f64> {
+    let nearer = (-side.lo()).min(side.hi());
+    if nearer > 0.0 && (nearer >= 0.125 * side.mag() || !side.is_bounded()) {
+        Some(0.0)
+    } else {
+        side.split_point()
+    }
+}
+
+/// A finite length that stands for a side's width.
+pub(crate) fn scale(side: Interval, near: f64) -> f64 {
+    if side.width().is_finite() { side.width() } else { near.abs().max(1.0) }
+}
+
+/// `f64::exp2` is the system's, whose last bit differs from one machine to another.
+pub(crate) fn exp2(x: f64) -> f64 {
+    Interval::point(x * std::f64::consts::LN_2).exp().lo()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_simplest_point_has_the_fewest_bits() {
+        for (low, high, expected) in
+            [(0.3, 0.4, 0.375), (-7.5, -6.1, -7.0), (-1.0, 0.0, 0.0), (0.1, 0.1, 0.1), (3.0, 3.9, 3.0)]
+        {
+            assert_eq!(simplest(Interval::new(low, high)), expected);
+        }
+    }
+}

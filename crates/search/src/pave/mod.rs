@@ -1,0 +1,13 @@
+//! Paves a known level: to a given width, or else in stages until the answer is mostly inner.
+
+mod inner_box;
+mod paving;
+mod refining;
+mod shaving;
+mod trimming;
+
+pub(crate) use inner_box::{InnerBox, grow_near};
+pub(crate) use paving::{Paving, Stage};
+pub(crate) use refining::{Locating, Refining};
+pub(crate) use shaving::Shaving;
+pub(crate) use trimming::Trimming;

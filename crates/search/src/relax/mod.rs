@@ -1,0 +1,14 @@
+//! Linear relaxations of the constraints, which the bounds rest on.
+//!
+//! On an *anchor* box, affine arithmetic turns each undecided constraint into a *slab*: a linear function
+//! of the box's coordinates, an error, and the two bounds between which it must lie. A slab stays valid on
+//! every part of the anchor, and testing it costs a dot product in `f32`, eight constraints at a time. So
+//! the search linearises once and descends many levels, until the error is no longer small beside the box.
+
+pub(crate) mod advice;
+pub(crate) mod conflicts;
+mod facet;
+mod linearise;
+
+pub(crate) use facet::{Facet, pave_facet};
+pub(crate) use linearise::Lineariser;

@@ -1,0 +1,119 @@
+//! Homogenisation: bounds the score far out on unbounded axes, where floats decide nothing, by a proof in projective
+//! coordinates. If the best points turn out to be at a finite distance, the search is confined to them.
+
+use maxncsp_interval::{Interval, IntervalBox};
+use maxncsp_model::{Compiled, internal::Projective};
+use maxncsp_operators::{Ac3, Hc4Revise};
+
+use super::plan::{Plan, Strategy};
+use crate::{
+    bound::MOST_PROPAGATED_ROWS,
+    core::{Context, Cover, Derivation, Evaluators, Findings, Job, Technique, islands},
+    execute::Search,
+    pave::Paving,
+    tree::Proof,
+};
+
+/// Each unbounded axis adds two faces to search.
+const MOST_UNBOUNDED_AXES: usize = 16;
+/// After this much work, and so much more for each constraint, a gap is the more useful answer.
+const MOST_WORK: u64 = 4_000_000_000;
+const MOST_WORK_PER_CONSTRAINT: u64 = 200_000;
+/// It is divided by this if the coordinates do not remove infinity, as from `exp(x)`.
+const LESS_HOPE: u64 = 20;
+/// The search starts again from at most so many separate regions.
+const MOST_ISLANDS: usize = 64;
+/// Stands in for a `w` of 0, as a direction that scores well often has distant points that do.
+const NEARLY_INFINITE: f64 = 1.0 / (1 << 20) as f64;
+
+pub(crate) struct Homogenisation {
+    has_run: bool,
+}
+
+impl Technique<'_> for Homogenisation {
+    const NAME: &'static str = "homogenisation";
+
+    fn new(context: Context) -> Option<Self> {
+        context.model.domain().iter().any(|side| !side.is_bounded()).then_some(Self { has_run: false })
+    }
+}
+
+impl Strategy for Homogenisation {
+    fn is_due(&self, proof: &Proof, _: Plan) -> bool {
+        !self.has_run && proof.is_stuck_far()
+    }
+
+    fn run(&mut self, proof: &mut Proof, search: &mut Search, plan: Plan) -> bool {
+        self.has_run = true;
+        let before = proof.upper();
+        bound_infinity(proof, search, plan);
+        proof.upper() < before
+    }
+}
+
+fn bound_infinity(proof: &mut Proof, search: &mut Search, plan: Plan) {
+    let Context { model, settings, limits, .. } = search.context;
+    let region = feasible_region(model);
+    if !(1..=MOST_UNBOUNDED_AXES).contains(&region.iter().filter(|side| !side.is_bounded()).count()) {
+        return;
+    }
+    let projective = model.projective(&region);
+    let mut far = Proof::new(&projective.model, settings);
+    far.confine(&projective.model, Cover { level: 0, boxes: projective.faces() });
+    far.grace = 0;
+    let work = MOST_WORK + MOST_WORK_PER_CONSTRAINT * u64::from(model.len());
+    let work = if projective.divides() { work / LESS_HOPE } else { work };
+    let work = work.min(plan.work.saturating_sub(proof.work));
+
+    let derivation = Derivation::Homogeneous(region.iter().map(|side| (side.lo(), side.hi())).collect());
+    let mut search = search.derive(derivation, &projective.model, settings, proof.progress(model));
+    search.prove(&mut far, |far| far.work >= work);
+    proof.account(far.nodes, far.work);
+    let Some(upper) = far.upper() else { return proof.refute(model) };
+    proof.cap(upper);
+    let point = far.best.as_ref().map(|best| original_point(&projective, &region, &best.point));
+    if let Some(incumbent) = point.and_then(|point| Evaluators::new(model).incumbent_at(point, &mut 0)) {
+        proof.offer(incumbent, limits.seconds());
+    }
+    let goal = settings.goal();
+    if !far.is_over() || (proof.lower() == Some(upper) && goal.level(model, Some(upper)).is_none()) {
+        return;
+    }
+    // The level that will be paved if no better point is found, or else if the bracket closes.
+    let level = |best: Option<u128>| goal.level(model, best).unwrap_or(upper).min(upper);
+    let (sure, hoped) = (level(proof.lower()), level(Some(upper)));
+    let work = (10_000_000 + 4 * far.work).min(plan.work.saturating_sub(proof.work));
+    let faces = projective.faces().iter().map(|face| Job::fresh(&projective.model, face)).collect();
+    let ties = far.into_seeds(&projective.model, hoped, usize::MAX);
+    for (level, seeds) in (sure < hoped).then_some((sure, faces)).into_iter().chain([(hoped, ties)]) {
+        let is_unbounded = |sides: &[Interval]| sides.last().is_some_and(|w| w.contains(0.0));
+        if let Some(images) =
+            Paving::new(&mut search, Findings::default(), level, seeds).avoid(is_unbounded, work)
+        {
+            let within = images.iter().map(|sides| projective.original(sides).intersect(&region));
+            let within: Vec<IntervalBox> = within.filter(|sides| !sides.is_empty()).collect();
+            let boxes = islands(within.iter().map(|sides| &sides[..]).collect(), MOST_ISLANDS);
+            return proof.confine(model, Cover { level, boxes });
+        }
+    }
+}
+
+/// The domain, less what the hard constraints plainly rule out.
+fn feasible_region(model: &Compiled) -> IntervalBox {
+    let hard: Vec<u32> = (0..model.hard_count()).take(MOST_PROPAGATED_ROWS).collect();
+    let mut region = model.domain().clone();
+    if Ac3::new(Hc4Revise::new(model)).propagate(&hard, &mut region) {
+        region
+    } else {
+        model.domain().clone()
+    }
+}
+
+fn original_point(projective: &Projective, region: &[Interval], image: &[f64]) -> Vec<f64> {
+    let mut image = IntervalBox::from_point(image);
+    if let Some(w) = image.last_mut().filter(|w| **w == Interval::ZERO) {
+        *w = Interval::point(NEARLY_INFINITE);
+    }
+    let clamped = |(x, side): (f64, &Interval)| x.clamp(side.lo(), side.hi());
+    projective.original(&image).mid().into_iter().zip(region).map(clamped).collect()
+}

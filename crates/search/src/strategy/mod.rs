@@ -1,0 +1,15 @@
+//! Steps on the whole model, which interrupt the rounds of a proof or follow its paving.
+
+mod alternatives;
+mod components;
+mod homogenisation;
+mod plan;
+mod root_conflicts;
+mod ties;
+
+pub(crate) use alternatives::Alternatives;
+pub(crate) use components::Components;
+pub(crate) use homogenisation::Homogenisation;
+pub(crate) use plan::{Plan, Steps};
+pub(crate) use root_conflicts::RootConflicts;
+pub(crate) use ties::DroppingTies;

@@ -1,0 +1,71 @@
+//! Plunging: looks for a stuck box while the upper bound stalls.
+//!
+//! Where the bound cannot fall, as at a pole or at infinity, dives may still refute box after box and never
+//! meet one that is stuck. The search would then never end.
+
+use super::{
+    descent::{Buffers, Descent},
+    kit::Techniques,
+    proving::{Order, Proving},
+    task::{Overflow, Plunge},
+};
+use crate::core::{Bracket, Job, Scope};
+
+pub(super) const PLUNGING: &str = "plunging";
+
+/// The least work without a fall of the upper bound that counts as a stall. Shorter pauses are common.
+const STALLED_WORK: u64 = 10_000_000;
+/// A plunge goes on from its deepest box after this much work, instead of finishing the boxes beside it.
+const STAGE_WORK: u64 = 20_000;
+
+#[derive(Default)]
+pub(super) struct Stall {
+    upper: u128,
+    /// The work at which the bound got there, and at which the next plunge is due.
+    since: u64,
+    due: u64,
+    plunges: usize,
+}
+
+impl Stall {
+    /// The plunge that is due, if the bound is `upper` after `work` in all.
+    pub fn plunge(&mut self, upper: u128, work: u64, start: impl FnOnce() -> Job) -> Option<Plunge> {
+        if upper != self.upper {
+            (self.upper, self.since, self.due) = (upper, work, work + STALLED_WORK.max(work / 2));
+        }
+        if work < self.due {
+            return None;
+        }
+        let stalled = work - self.since;
+        self.due = work + stalled / 2;
+        self.plunges += 1;
+        let work = (stalled / 16).clamp(STALLED_WORK, 20 * STALLED_WORK);
+        Some(Plunge { job: Job { upper, ..start() }, outward: self.plunges % 2 == 1, work })
+    }
+}
+
+/// Reports only a stuck box, or a better point, to `main`.
+pub(super) fn plunge<'a, T: Techniques<'a>>(
+    main: &mut Descent<'_, 'a, T, Proving>,
+    stack: &mut [Buffers],
+    plunge: &Plunge,
+) {
+    let (limits, best) = (main.scope.limits, plunge.job.upper.checked_sub(1).max(main.scope.bracket.best));
+    let scope = Scope::new(main.scope.evaluators, limits, Bracket { best, ..Bracket::default() });
+    let order = if plunge.outward { Order::Outward } else { Order::Inward };
+    let mut descent = Descent::new(main.kit, scope, Proving::new(order, Overflow::Finish, None));
+    let mut jobs = vec![plunge.job.clone()];
+    while descent.scope.work < plunge.work
+        && descent.outcome.stuck.is_empty()
+        && !limits.should_stop()
+        && let Some(job) = jobs.pop()
+    {
+        descent.explore(stack, &job, STAGE_WORK);
+        jobs.extend(descent.outcome.pending.drain(..).rev());
+    }
+    let outcome = descent.finish();
+    main.outcome.stuck.extend(outcome.stuck);
+    main.outcome.nodes += outcome.nodes;
+    main.scope.work += outcome.work;
+    outcome.incumbent.into_iter().for_each(|incumbent| main.scope.offer(incumbent));
+}
