@@ -17,6 +17,7 @@ use crate::{limits, linear, minibex, ncsp};
 pub struct Loaded {
     model: Model,
     files: Vec<PathBuf>,
+    table_accounts: Vec<String>,
     warnings: Vec<Warning>,
 }
 
@@ -37,6 +38,13 @@ impl Loaded {
     #[must_use]
     pub fn files(&self) -> &[PathBuf] {
         &self.files
+    }
+
+    /// For each use of a table, a line of text that says which rows were read and how many were left out.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn table_accounts(&self) -> &[String] {
+        &self.table_accounts
     }
 
     /// What was skipped, ignored or assumed. Show these to the user.
@@ -95,11 +103,11 @@ pub fn parse(
     }
     on_own_stack(name, || {
         let mut warnings = Vec::new();
-        let (model, files) = match foreign_reader(name) {
-            Some(read) => (read(source, options, &mut warnings)?.into_model(source)?, Vec::new()),
+        let (model, tables) = match foreign_reader(name) {
+            Some(read) => (read(source, options, &mut warnings)?.into_model(source)?, Default::default()),
             None => ncsp::read(source, folder, options, &mut warnings)?,
         };
-        Ok(Loaded { model, files, warnings })
+        Ok(Loaded { model, files: tables.paths, table_accounts: tables.accounts, warnings })
     })
 }
 

@@ -13,6 +13,8 @@ fn the_summary_goes_to_standard_output_and_nothing_else_is_said() {
 fn check_counts_each_row() {
     let folder = Folder::new();
     assert_eq!(folder.output("check fit.ncsp --json"), "{\"variables\": 1, \"soft\": 3, \"hard\": 0}\n");
+    let account = "data.csv: header on line 1; read 3 rows (lines 2 to 4); left out 0.\n";
+    assert!(folder.output("check fit.ncsp").ends_with(account));
     assert!(folder.output("check fit.ncsp --hard").contains("1 variable, 0 soft constraints, 3 hard"));
 }
 

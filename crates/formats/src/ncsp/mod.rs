@@ -33,13 +33,20 @@ use crate::options::LoadOptions;
 use crate::table::{self, Request, Table};
 use crate::text::{Source, Span, read_file};
 
-/// Gives the model, and the paths of its tables.
+/// What a model took from its tables.
+#[derive(Default)]
+pub struct Tables {
+    pub paths: Vec<PathBuf>,
+    /// Which lines each statement read, without repeats.
+    pub accounts: Vec<String>,
+}
+
 pub fn read(
     source: Source<'_>,
     folder: &Path,
     options: &LoadOptions,
     warnings: &mut Vec<Warning>,
-) -> Result<(Model, Vec<PathBuf>)> {
+) -> Result<(Model, Tables)> {
     let mut graph = Graph::default();
     let tolerance = options.tolerance(&mut graph)?;
     let mut reader = Reader {
@@ -54,7 +61,7 @@ pub fn read(
         constraint_names: FxHashSet::default(),
         lowering: Lowering::default(),
         spent: Spent::default(),
-        tables: Vec::new(),
+        tables: Tables::default(),
     };
     while reader.tokens.current.kind != Kind::End {
         reader.statement()?;
@@ -72,6 +79,7 @@ pub fn read(
     }
     let mut seen = FxHashSet::default();
     reader.warnings.retain(|warning| seen.insert(warning.to_string()));
+    reader.tables.accounts.retain(|account| seen.insert(account.clone()));
     Ok((reader.lowering.model, reader.tables))
 }
 
@@ -97,7 +105,7 @@ struct Reader<'a, 'w> {
     constraint_names: FxHashSet<String>,
     lowering: Lowering,
     spent: Spent,
-    tables: Vec<PathBuf>,
+    tables: Tables,
 }
 
 impl<'a> Reader<'a, '_> {
@@ -222,6 +230,7 @@ impl<'a> Reader<'a, '_> {
             let table = self.table(clause)?;
             let reading = Reading { source, statement: &statement, clause, table: &table };
             let read = reading.rows(&mut self.graph, &mut self.spent, self.warnings)?;
+            self.tables.accounts.push(reading.account(&read));
             if read.kept.is_empty() {
                 return Ok(());
             }
@@ -269,8 +278,8 @@ impl<'a> Reader<'a, '_> {
             let error = self.error(clause.span, format!("cannot read the table {name}: {cause}"));
             if path.exists() { error } else { error.with_help(missing_file_help(&path)) }
         })?;
-        if !self.tables.contains(&path) {
-            self.tables.push(path);
+        if !self.tables.paths.contains(&path) {
+            self.tables.paths.push(path);
         }
         // Opening a table and finding its header cost about as much as this many cells.
         self.spent.steps += 50_000 + bytes.len() / 16;

@@ -45,6 +45,8 @@ pub struct Rows {
     pub weights: Option<Vec<Score>>,
     /// Those that are read from the table, and not computed, know their decimals.
     columns: Vec<(Id, Vec<Interval>, Option<DecimalCells>)>,
+    /// How many were skipped for an empty cell.
+    incomplete: usize,
 }
 
 /// Hands each comparison of cells and constants to exact arithmetic, as a column of ones and zeros.
@@ -112,6 +114,7 @@ impl Reading<'_> {
             kept: Vec::with_capacity(room),
             weights: weight.map(|_| Vec::with_capacity(room)),
             columns,
+            incomplete: 0,
         };
         let (mut numbers, mut scratch) = (vec![Interval::EMPTY; clause.columns.len()], String::new());
         let mut long = vec![None; clause.columns.len()];
@@ -175,7 +178,32 @@ impl Reading<'_> {
         }
         spent.check().map_err(|cause| self.source.error(clause.span, cause))?;
         self.warn(rows.kept.len(), &skipped, &lacking, warnings);
+        rows.incomplete = skipped.count();
         Ok(rows)
+    }
+
+    /// One line that says which lines of the table were read, and how many were left out.
+    pub fn account(&self, rows: &Rows) -> String {
+        let (table, kept) = (self.table, rows.kept.len());
+        let reasons = [
+            (table.rows() - kept - rows.incomplete, "by `where`"),
+            (rows.incomplete, "for an empty or NA cell"),
+            (table.rows_outside(), "outside the data"),
+        ];
+        let left_out: usize = reasons.iter().map(|(count, _)| count).sum();
+        let reasons =
+            reasons.iter().filter(|(count, _)| *count > 0).map(|(count, why)| format!("{count} {why}"));
+        let lines = table.lines_of(rows.kept.iter().map(|&row| row as usize));
+        let in_brackets = |count, text: String| if count == 0 { String::new() } else { format!(" ({text})") };
+        format!(
+            "{}{}: header on {}; read {kept} row{}{}; left out {left_out}{}.",
+            table.name(),
+            table.sheet().map_or(String::new(), |sheet| format!(", sheet {}", quote(sheet))),
+            table.header_lines(),
+            plural(kept),
+            in_brackets(kept, lines.to_string()),
+            in_brackets(left_out, list(reasons, 3)),
+        )
     }
 
     fn computed(&self, formula: &Formula, id: Id, row: usize) -> Result<Interval> {

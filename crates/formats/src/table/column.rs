@@ -1,16 +1,15 @@
 //! The cells of one used column, and the choice of its decimal mark.
 
 use super::number::{self, DecimalMark, Reading};
+use super::record::Storage;
 
 #[derive(Default)]
 pub struct Column {
-    /// Its place in the file's rows.
-    pub position: usize,
     pub name: String,
     text: String,
     ends: Vec<u32>,
-    /// For a workbook, the cells that it stores as numbers. Empty for a text file.
-    stored_numbers: Vec<bool>,
+    /// For a workbook, how it stores each cell. Empty for a text file.
+    storage: Vec<Storage>,
     /// The first row that is a number only with a decimal point, and likewise with a comma.
     proves: [Option<usize>; 2],
     /// The first row with a point before three digits, and likewise with a comma.
@@ -33,14 +32,14 @@ pub enum Evidence {
 }
 
 impl Column {
-    pub fn new(position: usize, name: &str) -> Self {
-        Self { position, name: name.to_owned(), ..Self::default() }
+    pub fn new(name: &str) -> Self {
+        Self { name: name.to_owned(), ..Self::default() }
     }
 
-    pub fn push(&mut self, cell: &str, is_stored_number: bool) {
-        if is_stored_number {
-            self.stored_numbers.resize(self.ends.len(), false);
-            self.stored_numbers.push(true);
+    pub fn push(&mut self, cell: &str, storage: Storage) {
+        if storage != Storage::default() {
+            self.storage.resize(self.ends.len(), Storage::default());
+            self.storage.push(storage);
         }
         self.text.push_str(cell);
         self.ends.push(self.text.len() as u32);
@@ -50,12 +49,21 @@ impl Column {
     pub fn observe(&mut self, scratch: &mut String) {
         let row = self.ends.len() - 1;
         let first = match number::classify(self.cell(row), scratch) {
-            _ if self.is_stored_number(row) => return,
+            _ if self.storage(row).is_number => return,
             Reading::Only(mark) => &mut self.proves[mark as usize],
             Reading::Ambiguous(mark) => &mut self.doubts[mark as usize],
             Reading::Either | Reading::Text => return,
         };
         first.get_or_insert(row);
+    }
+
+    pub fn truncate(&mut self, rows: usize) {
+        self.ends.truncate(rows);
+        self.storage.truncate(rows);
+        self.text.truncate(self.ends.last().map_or(0, |&end| end as usize));
+        for first in self.proves.iter_mut().chain(&mut self.doubts) {
+            first.take_if(|row| *row >= rows);
+        }
     }
 
     pub fn shrink(&mut self) {
@@ -68,8 +76,8 @@ impl Column {
         &self.text[start as usize..self.ends[row] as usize]
     }
 
-    pub fn is_stored_number(&self, row: usize) -> bool {
-        self.stored_numbers.get(row) == Some(&true)
+    pub fn storage(&self, row: usize) -> Storage {
+        self.storage.get(row).copied().unwrap_or_default()
     }
 
     pub fn evidence(&self) -> Evidence {

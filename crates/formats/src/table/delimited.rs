@@ -84,12 +84,10 @@ impl<'a> TextRecords<'a> {
             let start = self.at;
             if input.get(start) == Some(&b'"') {
                 match self.unquote(input) {
-                    Some(length) => {
-                        record.push(&String::from_utf8_lossy(&self.field[..length]), start, false)
-                    }
+                    Some(length) => record.push(&String::from_utf8_lossy(&self.field[..length]), start),
                     None => {
                         record.defect = Some(OPEN_QUOTE);
-                        record.push("\"", start, false);
+                        record.push("\"", start);
                         self.at = start + line_length(&text[start..]);
                     }
                 }
@@ -97,7 +95,7 @@ impl<'a> TextRecords<'a> {
                 let is_end = |&byte: &u8| byte == separator || byte == b'\n' || byte == b'\r';
                 self.at += input[start..].iter().position(is_end).unwrap_or(limit - start);
                 if self.at - start <= ROW_BYTES {
-                    record.push(&text[start..self.at], start, false);
+                    record.push(&text[start..self.at], start);
                 }
             }
             if self.at - row_start > ROW_BYTES {
@@ -145,11 +143,7 @@ impl<'a> TextRecords<'a> {
         if !self.columns.is_empty() && words.len() < self.columns.len() {
             record.defect = Some("this row has fewer cells than the header, and they do not line up with it");
         }
-        for word in words {
-            let cell = &line[word.clone()];
-            let bare = cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"'));
-            record.push(bare.unwrap_or(cell), start + word.start, false);
-        }
+        push_words(line, start, words, record);
         self.at = end;
     }
 
@@ -196,7 +190,7 @@ impl Records for TextRecords<'_> {
             } else {
                 self.split_aligned(start + line_length(rest), record);
             }
-            self.last_line = start..self.at;
+            (self.last_line, record.line_breaks) = (start..self.at, self.line - record.line);
             if !record.is_blank() {
                 return Ok(true);
             }
@@ -207,12 +201,31 @@ impl Records for TextRecords<'_> {
         !matches!(self.separator, Separator::Byte(_))
     }
 
-    fn align_with(&mut self, header: &Record) {
+    fn unaligned(&self, last: &Record) -> Record {
+        let mut record = last.clone();
+        if self.is_aligned() {
+            record.restart(last.line);
+            record.is_commented = last.is_commented;
+            let line = &self.source.text[self.last_line.clone()];
+            push_words(line, self.last_line.start, words(line, self.separator), &mut record);
+        }
+        record
+    }
+
+    fn start_data(&mut self, count: usize) {
         if self.is_aligned() {
             let line = &self.source.text[self.last_line.clone()];
             let names = words(line, self.separator);
-            self.columns = characters(line, &names[names.len().saturating_sub(header.len())..]);
+            self.columns = characters(line, &names[names.len().saturating_sub(count)..]);
         }
+    }
+}
+
+fn push_words(line: &str, start: usize, words: Vec<Range<usize>>, record: &mut Record) {
+    for word in words {
+        let cell = &line[word.clone()];
+        let bare = cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"'));
+        record.push(bare.unwrap_or(cell), start + word.start);
     }
 }
 

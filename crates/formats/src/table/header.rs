@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Request;
 use super::number::{self, Reading};
@@ -14,6 +14,9 @@ use crate::text::composed;
 const SAMPLE_ROWS: usize = 300;
 const SAMPLE_BYTES: usize = 8 << 20;
 
+const COMMENT_MARKS: [char; 3] = ['#', '%', '/'];
+
+#[derive(Clone)]
 pub struct Header {
     pub names: Record,
     /// For each column asked for, the cells that answer to its name. Exactly one should.
@@ -25,7 +28,8 @@ pub struct Header {
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Fit {
     columns_found: usize,
-    /// Rows below it that read as data, and have just its width.
+    /// Rows below it that read as data, and have just its width. Each counts for the lines that it spans, or
+    /// a separator would gain by cutting a quoted cell in two.
     good_rows: usize,
     /// Those that read as data, but end early or have cells under no name.
     ragged_rows: usize,
@@ -38,6 +42,72 @@ pub struct Fit {
 impl Header {
     pub fn is_complete(&self) -> bool {
         self.fit.columns_found == self.matches.len()
+    }
+
+    /// The place of each column asked for. The header must be complete.
+    pub fn positions(&self) -> impl Iterator<Item = usize> {
+        self.matches.iter().map(|found| found[0])
+    }
+
+    /// Whether the row has numbers where they are asked for, or at least one and no text.
+    pub fn has_numbers_in(&self, row: &Record, request: &Request<'_>) -> bool {
+        let used = self.positions().zip(request.columns).filter(|(_, column)| column.is_number);
+        let cells = used.map(|(at, _)| match row.is_commented && at == 0 {
+            true => unmarked(row.cell(at)),
+            false => row.cell(at),
+        });
+        let (mut asked, mut found) = (0, 0);
+        for cell in cells {
+            asked += 1;
+            if number::is_number(cell) {
+                found += 1;
+            } else if !number::is_missing(cell) {
+                return false;
+            }
+        }
+        found > 0 || asked == 0
+    }
+
+    fn is_unambiguous(&self) -> bool {
+        self.matches.iter().all(|found| found.len() == 1)
+    }
+
+    /// The header in a row further down, if it is this one again or another that names the same columns.
+    pub fn next_in(&self, row: &Record, records: &dyn Records, wanted: &Wanted<'_>) -> Option<Self> {
+        let known = self.names.cell(self.positions().next().unwrap_or(0));
+        let may_be = match row.is_commented {
+            true => self.names.is_commented,
+            false => row.cells().any(|cell| cell.eq_ignore_ascii_case(known)),
+        };
+        if !may_be {
+            return None;
+        }
+        let mut names = records.unaligned(row);
+        if records.is_aligned() && self.names.cell(0) != "#" {
+            names = names.without_mark();
+        }
+        if names.cells().eq(self.names.cells()) {
+            let has_text = !names.filled().all(number::is_number);
+            return has_text.then(|| Self { names, ..self.clone() });
+        }
+        let old: FxHashSet<&str> = self.names.filled().map(unmarked).collect();
+        let shared = names.filled().filter(|name| old.contains(unmarked(name))).count();
+        // A comment that merely speaks of a column is no header.
+        let is_names = match row.is_commented {
+            true => shared >= 2 && shared == old.len().min(names.filled().count()),
+            false => !self.has_numbers_in(row, wanted.request),
+        };
+        if !is_names || names.filled().any(|name| number::is_number(name) && !old.contains(name)) {
+            return None;
+        }
+        Some(Self { matches: wanted.matches(&names), names, fit: self.fit }).filter(Self::is_unambiguous)
+    }
+
+    /// Whether the two have the same names, but for their order or for those that one adds at the end.
+    pub fn resembles(&self, other: &Self) -> bool {
+        let [ours, theirs] = [self, other].map(|header| header.names.filled().map(loose).collect::<Vec<_>>());
+        let set = |names: &[String]| names.iter().cloned().collect::<FxHashSet<_>>();
+        ours.iter().zip(&theirs).all(|(a, b)| a == b) || set(&ours) == set(&theirs)
     }
 }
 
@@ -63,6 +133,8 @@ impl Sampled {
 }
 
 /// The best header among the first rows, or the stated one. `None` if there is no such row.
+///
+/// If one above the best has data under it too, that one is given, with the fit of the best.
 pub fn find(records: &mut dyn Records, request: &Request<'_>) -> Result<Option<Header>> {
     let (mut sample, mut record, mut bytes, mut scratch) = (Vec::new(), Record::default(), 0, String::new());
     while sample.len() < SAMPLE_ROWS && bytes < SAMPLE_BYTES && records.read(&mut record)? {
@@ -72,20 +144,22 @@ pub fn find(records: &mut dyn Records, request: &Request<'_>) -> Result<Option<H
         }
     }
     let wanted = Wanted::new(request);
-    let mut best: Option<Header> = None;
+    let (mut best, mut with_data) = (None::<Header>, Vec::new());
+    let mut lines_below: usize = sample.iter().map(|row| 1 + row.record.line_breaks).sum();
     for (index, Sampled { record: row, .. }) in sample.iter().enumerate() {
         if request.header.is_some_and(|line| row.line != line) {
             break;
         }
         let below = &sample[index + 1..];
+        lines_below -= 1 + row.line_breaks;
         // `#` may also name a column of row numbers, and then the rows are as wide as the header.
         let is_mark = records.is_aligned() && below.last().is_some_and(|last| last.record.len() < row.len());
-        let names = as_names(row, is_mark);
-        let matches = wanted.matches(&names, request);
+        let names = if is_mark { row.without_mark() } else { row.clone() };
+        let matches = wanted.matches(&names);
         let columns_found = matches.iter().filter(|found| !found.is_empty()).count();
         if best
             .as_ref()
-            .is_some_and(|best| (best.fit.columns_found, best.fit.good_rows) > (columns_found, below.len()))
+            .is_some_and(|best| (best.fit.columns_found, best.fit.good_rows) > (columns_found, lines_below))
         {
             continue;
         }
@@ -94,44 +168,57 @@ pub fn find(records: &mut dyn Records, request: &Request<'_>) -> Result<Option<H
             is_uncommented: !row.is_commented,
             ..judge(&names, &matches, below, request)
         };
+        let header = Header { names, matches, fit };
+        let is_data = |row: &Record| row.width() <= header.names.len() && header.has_numbers_in(row, request);
+        let first_row = below.iter().map(|row| &row.record).find(|row| !row.is_commented);
+        if columns_found > 0 && header.is_unambiguous() && first_row.is_some_and(is_data) {
+            with_data.push(header.clone());
+        }
         if best.as_ref().is_none_or(|best| fit > best.fit) {
-            best = Some(Header { names, matches, fit });
+            best = Some(header);
         }
     }
-    Ok(best)
+    Ok(best.map(|best| {
+        // Without numbers to tell them from data, titles that happen to name a column would pass.
+        let has_numbers = request.columns.iter().any(|column| column.is_number);
+        let is_earlier = |header: &Header| {
+            header.names.line < best.names.line
+                && match header.names.is_commented || !has_numbers {
+                    true => header.names.is_commented == best.names.is_commented && header.resembles(&best),
+                    false => true,
+                }
+        };
+        let first = with_data.into_iter().find(is_earlier);
+        first.map(|first| Header { fit: best.fit, ..first }).unwrap_or(best)
+    }))
 }
 
-/// The row without the comment mark that some programs write before a header.
-fn as_names(row: &Record, is_mark: bool) -> Record {
-    let mut names = Record::default();
-    names.restart(row.line);
-    names.is_commented = row.is_commented;
-    let mark_stands_alone = is_mark && row.is_commented && matches!(row.cell(0), "#" | "%" | "//");
-    for (index, cell) in row.cells().enumerate().skip(mark_stands_alone.into()) {
-        names.push(cell, row.offset(index), false);
-    }
-    names
+fn unmarked(name: &str) -> &str {
+    name.trim_start_matches(COMMENT_MARKS).trim_start()
 }
 
 /// The requested columns, by the loosest form of their names.
-struct Wanted(FxHashMap<String, Vec<usize>>);
+pub struct Wanted<'a> {
+    columns: FxHashMap<String, Vec<usize>>,
+    request: &'a Request<'a>,
+}
 
-impl Wanted {
-    fn new(request: &Request<'_>) -> Self {
+impl<'a> Wanted<'a> {
+    pub fn new(request: &'a Request<'a>) -> Self {
         let mut columns = FxHashMap::<_, Vec<_>>::default();
         for (index, column) in request.columns.iter().enumerate() {
             columns.entry(loose(&column.name)).or_default().push(index);
         }
-        Self(columns)
+        Self { columns, request }
     }
 
     /// A name in its exact spelling wins over those that differ in case or spaces.
-    fn matches(&self, names: &Record, request: &Request<'_>) -> Vec<Vec<usize>> {
+    fn matches(&self, names: &Record) -> Vec<Vec<usize>> {
+        let request = self.request;
         let mut matches = vec![Vec::new(); request.columns.len()];
         for (position, name) in names.cells().enumerate() {
-            let uncommented =
-                || (position == 0).then(|| self.0.get(&loose(name.trim_start_matches(['#', '%', '/']))))?;
-            for &column in self.0.get(&loose(name)).or_else(uncommented).into_iter().flatten() {
+            let uncommented = || (position == 0).then(|| self.columns.get(&loose(unmarked(name))))?;
+            for &column in self.columns.get(&loose(name)).or_else(uncommented).into_iter().flatten() {
                 matches[column].push(position);
             }
         }
@@ -166,7 +253,7 @@ fn judge(names: &Record, matches: &[Vec<usize>], below: &[Sampled], request: &Re
         } else if row.width > width || row.record.len() < width {
             fit.ragged_rows += 1;
         } else {
-            fit.good_rows += 1;
+            fit.good_rows += 1 + row.record.line_breaks;
         }
     }
     fit

@@ -1,12 +1,21 @@
 //! Tables as people save them. Only the columns that a statement uses are kept.
 
+mod body;
 mod cells;
 mod column;
 mod delimited;
 mod header;
+mod marks;
+mod merged;
 mod number;
+mod part;
 mod record;
+mod statistics;
+mod storage;
 mod workbook;
+
+use std::cmp::Reverse;
+use std::rc::Rc;
 
 pub use cells::Table;
 pub use delimited::Separator;
@@ -55,7 +64,7 @@ pub fn read(bytes: Vec<u8>, name: &str, request: &Request<'_>, warnings: &mut Ve
     if request.sheet.is_some() {
         return Err(request.model.error(request.span, "this table is a text file, and has no sheets"));
     }
-    let text = decode(bytes, name, warnings)?;
+    let text = Rc::new(decode(bytes, name, warnings)?);
     let source = Source { name, text: &text };
     let stated = request.separator.or_else(|| Separator::declared_in(&text));
     let mut best: Option<(Separator, Header)> = None;
@@ -67,7 +76,7 @@ pub fn read(bytes: Vec<u8>, name: &str, request: &Request<'_>, warnings: &mut Ve
                     && best.is_complete()
                     && best.names.len() == header.names.len()
                     && best.names.line == header.names.line;
-                header.fit > best.fit && !is_covered
+                (header.fit, Reverse(header.names.line)) > (best.fit, Reverse(best.names.line)) && !is_covered
             })
         {
             best = Some((separator, header));
@@ -75,9 +84,8 @@ pub fn read(bytes: Vec<u8>, name: &str, request: &Request<'_>, warnings: &mut Ve
     }
     let (separator, header) = best.ok_or_else(|| no_header(name, request))?;
     check_columns(&header, name, request)?;
-    let mut table = Table::new(name, &header, Origin::Text { text: text.into(), separator });
-    table.fill_from_text(&header, request, warnings)?;
-    Ok(table)
+    let origin = Origin::Text { text: Rc::clone(&text), separator };
+    body::read(&mut TextRecords::new(source, separator), name, origin, header, request, warnings)
 }
 
 fn read_workbook(
@@ -122,9 +130,8 @@ fn read_workbook(
         warnings.push(Warning::new(name, None, cause));
     }
     check_columns(header, name, request)?;
-    let mut table = Table::new(name, header, Origin::Sheet((*sheet).clone()));
-    table.fill(&mut book.records(sheet)?, header, request, warnings)?;
-    Ok(table)
+    let origin = Origin::Sheet((*sheet).clone());
+    body::read(&mut book.records(sheet)?, name, origin, header.clone(), request, warnings)
 }
 
 fn no_header(name: &str, request: &Request<'_>) -> LoadError {
@@ -147,9 +154,8 @@ fn check_columns(header: &Header, name: &str, request: &Request<'_>) -> Result<(
         let cause = format!("{name} has more than one column {}: columns {places}", quote(&column.name));
         return Err(request.model.error(column.span, cause).with_help("rename all but one of them"));
     }
-    let names = || header.names.cells().filter(|name| !name.is_empty());
-    let is_number = |cell| number::classify(cell, &mut String::new()) != number::Reading::Text;
-    let help = if names().all(is_number) {
+    let names = || header.names.filled();
+    let help = if names().all(number::is_number) {
         "the table seems to have no header: add a first row that names the columns".to_owned()
     } else {
         let longer = || {

@@ -55,6 +55,10 @@ pub fn classify(cell: &str, scratch: &mut String) -> Reading {
     }
 }
 
+pub fn is_number(cell: &str) -> bool {
+    !cell.starts_with(char::is_alphabetic) && classify(cell, &mut String::new()) != Reading::Text
+}
+
 /// Writes the cell to `out` in the form `-1234.5e6`, if it is a number under this mark.
 pub fn rewrite(cell: &str, mark: DecimalMark, out: &mut String) -> bool {
     let (decimal, grouping) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };

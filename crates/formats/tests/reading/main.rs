@@ -6,6 +6,7 @@ mod limits;
 mod linear;
 mod minibex;
 mod rows;
+mod sections;
 mod tables;
 mod workbooks;
 

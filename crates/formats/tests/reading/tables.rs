@@ -199,7 +199,7 @@ fn faults_in_a_table_have_their_line_and_column() {
         ("b,a\n1,2024-01-05\n", "not a number"),
         ("a,b\n#DIV/0!,1\n", "t:2:1 | not a number | formula"),
         ("b,a\ns,m\n1,2\n", "t:2:3 | units"),
-        ("b,a\n1,2\nb,a\n1,2\n", "t:3:3 | repeated"),
+        ("b,a\n1,2\na,b\ntall,2\n", "t:4:1 | `tall`"),
         ("b,a\n1,2\n1,2,5\n", "t:3:5 | 3 cells"),
         ("a,b\n1,\"open\n2,x\n3,y\n", "t:2:3 | quote"),
         ("a,b\n1,\"open\n2,\"x\"\n3,y\n", "t:2:3 | quote"),
