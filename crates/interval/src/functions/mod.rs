@@ -10,8 +10,9 @@ use crate::Interval;
 
 /// Encloses the real that `pxfm` rounded to `value`.
 ///
-/// It states errors of half a unit in the last place. Two floats on each side leave twice that in
-/// hand, even where the spacing halves. An infinite value stands for an overflow or a limit.
+/// We rely on `value` being one of the two floats next to that real, and allow one float more on each side.
+/// `pxfm` proves no such bound: it gives measured errors, and not for every function. The tests against MPFR
+/// check it for each function that we call. An infinite value stands for an overflow or a limit.
 #[inline]
 fn around(value: f64) -> Interval {
     debug_assert!(!value.is_nan(), "arguments are inside the function's domain");

@@ -1,5 +1,8 @@
 //! The elementary functions against MPFR's correctly rounded values.
 
+use std::fs;
+use std::path::PathBuf;
+
 use maxncsp_interval::{BinaryOp, Interval, UnaryOp};
 use rug::Float;
 use rug::float::{Constant, Round};
@@ -82,6 +85,90 @@ fn binary_functions_enclose_the_true_value() {
             }
         }
     }
+}
+
+/// Pairs our call of each function of `pxfm` with MPFR's.
+macro_rules! unary {
+    ($($ours:ident $theirs:ident),*) => {
+        [$((stringify!($ours), (|x, _| pxfm::$ours(x)) as Call, (|x, _, round| x.$theirs(round)) as BinaryOracle)),*]
+    };
+}
+
+type Call = fn(f64, f64) -> f64;
+type BinaryOracle = fn(&mut Float, &Float, Round) -> std::cmp::Ordering;
+
+fn pxfm_functions() -> Vec<(&'static str, Call, BinaryOracle)> {
+    let others: [(_, Call, BinaryOracle); 4] = [
+        ("f_sincos", |x, _| pxfm::f_sincos(x).0, |x, _, round| x.sin_round(round)),
+        ("f_sincos", |x, _| pxfm::f_sincos(x).1, |x, _, round| x.cos_round(round)),
+        ("f_atan2", pxfm::f_atan2, |y, x, round| y.atan2_round(x, round)),
+        (
+            "f_pow",
+            |x, y| pxfm::f_pow(x.abs(), y),
+            |x, y, round| {
+                *x = x.clone().abs();
+                x.pow_assign_round(y, round)
+            },
+        ),
+    ];
+    let unary = unary!(
+        f_exp exp_round, f_log ln_round, f_log2 log2_round, f_log10 log10_round,
+        f_sin sin_round, f_cos cos_round, f_tan tan_round,
+        f_asin asin_round, f_acos acos_round, f_atan atan_round,
+        f_sinh sinh_round, f_cosh cosh_round, f_tanh tanh_round,
+        f_asinh asinh_round, f_acosh acosh_round, f_atanh atanh_round
+    );
+    unary.into_iter().chain(others).collect()
+}
+
+/// The claim on which the intervals and the affine forms rest.
+#[test]
+fn each_function_of_pxfm_gives_a_float_next_to_the_true_value() {
+    let mut random = Random::new(4);
+    for (name, call, oracle) in pxfm_functions() {
+        // Every binade, the floats on both sides of 1, and the ends of the exponentials' ranges.
+        let binades = (0..2047).map(|exponent| f64::from_bits(exponent << 52 | 0x5_a827_999f_cef3));
+        let near_one = (1..53).flat_map(|place| [1.0 - 0.5f64.powi(place), 1.0 + 0.5f64.powi(place)]);
+        let ends = (0..400).map(|step| 707.0 + f64::from(step) / 10.0);
+        let mut arguments: Vec<f64> = binades.chain(near_one).chain(ends).flat_map(|x| [x, -x]).collect();
+        arguments.extend((0..5_000).map(|_| random.float()));
+        let mut compared = 0;
+        for x in arguments {
+            let y = random.float();
+            if !(x.is_finite() && y.is_finite()) || x == 0.0 {
+                continue;
+            }
+            let second = Float::with_val(53, y);
+            let truth = tightest(x, |value, round| oracle(value, &second, round));
+            if !truth.is_empty() {
+                let found = call(x, y);
+                assert!(
+                    truth.lo() <= found && found <= truth.hi(),
+                    "{name}({x:e}, {y:e}) is {found:e}, not in {truth:?}"
+                );
+                compared += 1;
+            }
+        }
+        assert!(compared > 2_000, "{name}: {compared}");
+    }
+}
+
+#[test]
+fn no_function_of_pxfm_is_called_without_that_test() {
+    let (tested, mut calls) = (pxfm_functions(), 0);
+    let mut paths = vec![PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("src")];
+    while let Some(path) = paths.pop() {
+        if path.is_dir() {
+            paths.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
+            continue;
+        }
+        for rest in fs::read_to_string(&path).unwrap().split("pxfm::").skip(1) {
+            let name = rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
+            assert!(tested.iter().any(|(known, ..)| *known == name), "{} calls pxfm::{name}", path.display());
+            calls += 1;
+        }
+    }
+    assert!(calls > 0);
 }
 
 #[test]

@@ -8,6 +8,8 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 
+use super::enclosure::enclose;
+
 /// Bits in the result of an exact operation. A larger one is enclosed in an interval instead.
 const EXACT_BITS: u64 = 4_096;
 /// Reducing a fraction takes time that grows with the square of its length.
@@ -249,13 +251,7 @@ impl Fraction {
         if let Some((n, d)) = self.float_parts() {
             return if d == 1.0 { Interval::point(n) } else { Interval::point(n) / Interval::point(d) };
         }
-        let (value, nearest) = (self.big(), self.to_f64().clamp(f64::MIN, f64::MAX));
-        match BigRational::from_float(nearest).map(|float| cross_compare(&float, &value)) {
-            Some(Ordering::Equal) => Interval::point(nearest),
-            Some(Ordering::Less) => Interval::new(nearest, nearest.next_up()),
-            Some(Ordering::Greater) => Interval::new(nearest.next_down(), nearest),
-            None => Interval::ENTIRE,
-        }
+        enclose(&self.big(), self.to_f64())
     }
 }
 
@@ -311,7 +307,7 @@ impl PartialEq for Fraction {
 impl Eq for Fraction {}
 
 /// `BigRational`'s own order recurses once for each term of a continued fraction.
-fn cross_compare(a: &BigRational, b: &BigRational) -> Ordering {
+pub(super) fn cross_compare(a: &BigRational, b: &BigRational) -> Ordering {
     (a.numer() * b.denom()).cmp(&(b.numer() * a.denom()))
 }
 

@@ -1,6 +1,7 @@
 //! The model's numbers as fractions, and what can be concluded from those with no rounding.
 
 mod cells;
+mod enclosure;
 mod fraction;
 mod linear;
 mod value;
