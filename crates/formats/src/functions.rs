@@ -6,7 +6,7 @@ use maxncsp_interval::{BinaryOp, UnaryOp};
 
 use crate::graph::{Graph, Id, Node};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Function {
     Unary(UnaryOp),
     /// Of two arguments or more.
@@ -81,6 +81,7 @@ impl Function {
 
     /// `arguments` must be as many as [`arity`](Self::arity) allows.
     pub fn apply(self, graph: &mut Graph, arguments: &[Id]) -> Id {
+        graph.note_call(self);
         let x = arguments[0];
         match self {
             Unary(op) => graph.unary(op, x),

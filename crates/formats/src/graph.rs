@@ -6,8 +6,9 @@ use std::rc::Rc;
 
 use maxncsp_interval::{BinaryOp, Interval, Relation, UnaryOp, Verdict};
 use maxncsp_model::Fraction;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::functions::Function;
 use crate::limits;
 use crate::value::Value;
 
@@ -124,6 +125,7 @@ pub struct Graph {
     ids: FxHashMap<Node, Id>,
     texts: Vec<Rc<str>>,
     text_ids: FxHashMap<Rc<str>, TextId>,
+    calls: FxHashSet<Function>,
     walks: u32,
     /// The cost of the arithmetic on big fractions so far.
     effort: usize,
@@ -159,6 +161,15 @@ impl Graph {
 
     pub fn exact(&self, id: Id) -> Option<&Fraction> {
         self.value(id)?.exact()
+    }
+
+    /// The functions that were expanded into it.
+    pub fn calls(&self) -> impl Iterator<Item = Function> {
+        self.calls.iter().copied()
+    }
+
+    pub fn note_call(&mut self, function: Function) {
+        self.calls.insert(function);
     }
 
     pub fn text(&self, id: TextId) -> &str {
@@ -254,6 +265,7 @@ impl Graph {
 
     /// `a^b` as `.ncsp` means it.
     pub fn power(&mut self, a: Id, b: Id) -> Id {
+        self.note_call(Function::Pow);
         self.binary(if self.uses(b).variables { BinaryOp::Pow } else { BinaryOp::PowConst }, a, b)
     }
 

@@ -11,6 +11,7 @@ mod lower;
 mod minibex;
 mod ncsp;
 mod options;
+mod stamp;
 mod table;
 mod text;
 mod unrolled;

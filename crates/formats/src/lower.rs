@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::graph::{Graph, Id, Node};
 use crate::limits;
 use crate::logic::{Extended, Logic};
+use crate::stamp::stamp;
 use crate::value::{self, Value};
 
 /// The columns of a statement, by the node that each stands for.
@@ -56,6 +57,10 @@ impl Lowering {
             }
         }
         Ok(self.connect(graph, logic))
+    }
+
+    pub fn finish(self, graph: &Graph) -> Model {
+        self.model.with_stamp(stamp(graph))
     }
 
     fn expr(&self, id: Id) -> Expr {

@@ -81,6 +81,7 @@ pub struct Model {
     /// The power of ten of which every weight is a multiple, and their sum in that unit.
     unit: Option<i32>,
     total_units: u128,
+    stamp: u32,
 }
 
 impl Model {
@@ -244,6 +245,19 @@ impl Model {
     #[must_use]
     pub fn total_weight(&self) -> Score {
         Score::new(self.total_units, self.unit())
+    }
+
+    /// Not 0 if it was read from text in a way that the first release would not. Its fingerprint holds this.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn stamp(&self) -> u32 {
+        self.stamp
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_stamp(self, stamp: u32) -> Self {
+        Self { stamp, ..self }
     }
 
     pub(crate) fn unit(&self) -> i32 {

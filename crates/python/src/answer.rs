@@ -4,7 +4,11 @@ use std::{io, path::PathBuf};
 
 use maxncsp::{
     Destination, Report, ResultFile, RunOptions, Solution, Solver,
-    report::{Plot, PlotFormat, Regions, fingerprint, internal::Spelling},
+    report::{
+        Plot, PlotFormat, Regions, fingerprint,
+        internal::{Likeness, Spelling, likeness},
+    },
+    verify::{Finding, verify_with_effort},
 };
 use pyo3::prelude::*;
 
@@ -58,7 +62,11 @@ impl Answer {
         let model = model.map(|model| as_solved(model, file.options())).transpose()?;
         let is_same = |model: &Model| {
             file.fits(&model.model)
-                && file.fingerprint().is_none_or(|stored| stored == fingerprint(&model.model))
+                && match likeness(file.fingerprint(), &model.model) {
+                    Likeness::Same => true,
+                    Likeness::Changed => false,
+                    Likeness::Unknown => !refutes(&model.model, file.solution()),
+                }
         };
         if !model.iter().all(is_same) {
             return Err(refused("the result is of another model, or the model or its data have changed"));
@@ -109,6 +117,14 @@ pub fn as_solved(model: &Model, options: &RunOptions) -> PyResult<Model> {
         )));
     }
     options.tolerance().map_or_else(|| Ok(model.clone()), |tolerance| model.with_tolerance(tolerance))
+}
+
+/// Whether the witness or an inner box fails in this model, which is then not the one that was solved.
+fn refutes(model: &maxncsp::Model, solution: &Solution) -> bool {
+    let checked = verify_with_effort(model, &maxncsp::claim_of(solution), 0.0);
+    checked.is_ok_and(|checked| {
+        checked.findings().any(|(_, finding)| matches!(finding, Finding::Refuted { .. }))
+    })
 }
 
 fn save(path: PathBuf, content: impl FnOnce(&mut dyn io::Write) -> io::Result<()>) -> PyResult<()> {

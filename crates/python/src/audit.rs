@@ -2,7 +2,7 @@
 
 use maxncsp::{
     explain::Explainer,
-    report::fingerprint,
+    report::internal::{Likeness, likeness},
     verify::{Finding, verify_until},
 };
 use pyo3::prelude::*;
@@ -56,7 +56,7 @@ pub fn verify(
         Ok(Verification {
             accepted: checked.is_accepted(),
             proved: checked.is_proved(),
-            model_changed: answer.fingerprint().is_some_and(|solved| solved != fingerprint(&model)),
+            model_changed: likeness(answer.fingerprint().as_deref(), &model) == Likeness::Changed,
             findings: findings.collect(),
         })
     })

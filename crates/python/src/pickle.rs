@@ -93,7 +93,7 @@ pub fn write(Model { model, options }: &Model) -> PyResult<Vec<u8>> {
         nodes: nodes.collect(),
         statements: model.constraints().iter().map(|constraint| statement(constraint, &mut sides)).collect(),
     };
-    postcard::to_extend(&(FORMAT, stored), Vec::new()).map_err(refused)
+    postcard::to_extend(&(FORMAT, stored, model.stamp()), Vec::new()).map_err(refused)
 }
 
 fn statement(constraint: &Constraint, sides: &mut &[usize]) -> Statement {
@@ -136,10 +136,11 @@ fn postfix(condition: &Condition, sides: &mut &[usize], parts: &mut Vec<Part>) {
 }
 
 pub fn read(bytes: &[u8]) -> PyResult<Model> {
-    let Ok((FORMAT, stored)) = postcard::from_bytes::<(&str, Stored)>(bytes) else {
+    let Ok(((FORMAT, stored), rest)) = postcard::take_from_bytes::<(&str, Stored)>(bytes) else {
         return Err(unreadable());
     };
-    let mut model = maxncsp::Model::new();
+    // The first release wrote no stamp.
+    let mut model = maxncsp::Model::new().with_stamp(postcard::from_bytes(rest).unwrap_or(0));
     for (name, low, high) in stored.variables {
         model.var_between(name, low.map(interval), high.map(interval)).map_err(refused)?;
     }

@@ -10,9 +10,41 @@ use twox_hash::XxHash3_128;
 /// Thirty-two hexadecimal digits that change when a domain, a condition, a weight or a cell in use does.
 ///
 /// Names, labels, comments and layout do not count, nor does the machine. It notices an edit; it is no
-/// defence against forgery.
+/// defence against forgery. A release that encloses a file's constants more tightly, or expands its functions
+/// otherwise, reads another model from it, and then the digits start with eight zeros.
 #[must_use]
 pub fn fingerprint(model: &Model) -> String {
+    match (model.stamp(), model_hash(model)) {
+        (0, hash) => format!("{hash:032x}"),
+        (stamp, hash) => format!("{stamp:016x}{:016x}", hash as u64),
+    }
+}
+
+/// What a stored fingerprint says of a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Likeness {
+    /// It is the model that was solved.
+    Same,
+    /// It is not, though both were read in the same way.
+    Changed,
+    /// They differ, but they were read in different ways, perhaps from the same text.
+    Unknown,
+}
+
+/// Compares a stored fingerprint with a model. A result without one is taken at its word.
+#[must_use]
+pub fn likeness(stored: Option<&str>, model: &Model) -> Likeness {
+    let Some(stored) = stored else { return Likeness::Same };
+    let Ok(stored) = u128::from_str_radix(stored, 16) else { return Likeness::Changed };
+    let stamp = u32::try_from(stored >> 64).unwrap_or(0);
+    match (stored as u64 == model_hash(model) as u64, stamp == model.stamp()) {
+        (true, _) => Likeness::Same,
+        (false, true) => Likeness::Changed,
+        (false, false) => Likeness::Unknown,
+    }
+}
+
+fn model_hash(model: &Model) -> u128 {
     let comparisons = model.constraints().iter().flat_map(|constraint| constraint.condition().comparisons());
     let flat = Flat::new(comparisons.flat_map(|(left, _, right)| [left, right]));
     let hashes = step_hashes(&flat);
@@ -39,7 +71,7 @@ pub fn fingerprint(model: &Model) -> String {
             }
         }
     }
-    format!("{:032x}", record.finish())
+    record.finish()
 }
 
 /// Each step is hashed from its operands' hashes, so it does not matter which of them are shared.

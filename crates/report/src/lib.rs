@@ -27,6 +27,7 @@ pub use summary::Summary;
 /// What the other `maxncsp` crates need from this one. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::fingerprint::{Likeness, likeness};
     pub use crate::summary::Spelling;
     pub use crate::text::printable;
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::ValueHint;
-use maxncsp::report::{fingerprint, internal::printable};
+use maxncsp::report::internal::{Likeness, likeness, printable};
 use maxncsp::verify::{Finding, Guarantee, Verification, verify_with_effort};
 use maxncsp::{Model, ResultFile, Solution, claim_of};
 
@@ -36,8 +36,16 @@ impl Args {
             None
         };
         terminal::print(|out| {
-            if has_changed(&model, &file) {
-                writeln!(out, "The model or its tables have changed since the result was written.")?;
+            match compare(&model, &file) {
+                Likeness::Same => {}
+                Likeness::Changed => {
+                    writeln!(out, "The model or its tables have changed since the result was written.")?
+                }
+                Likeness::Unknown => writeln!(
+                    out,
+                    "The result was written with other arithmetic for these functions, so its fingerprint \
+                     does not tell whether the model is the same."
+                )?,
             }
             match &verification {
                 Some(verification) => describe(out, &model, &file, verification),
@@ -64,10 +72,10 @@ fn effort(text: &str) -> Result<f64, &'static str> {
     factor.ok_or("write a factor, 0 or more, such as 10")
 }
 
-fn has_changed(model: &Model, file: &ResultFile) -> bool {
-    file.fingerprint().is_some_and(|stored| stored != fingerprint(model))
-        || !model.variables().iter().map(|variable| variable.name()).eq(file.variables())
-        || model.soft_names() != file.constraints()
+fn compare(model: &Model, file: &ResultFile) -> Likeness {
+    let has_same_names = model.variables().iter().map(|variable| variable.name()).eq(file.variables())
+        && model.soft_names() == file.constraints();
+    if has_same_names { likeness(file.fingerprint(), model) } else { Likeness::Changed }
 }
 
 fn volumes_agree(file: &ResultFile) -> bool {

@@ -4,6 +4,7 @@ mod files;
 mod limits;
 mod manual;
 mod solve;
+mod stored;
 
 use std::{
     fs,

@@ -80,7 +80,7 @@ pub fn read(
     let mut seen = FxHashSet::default();
     reader.warnings.retain(|warning| seen.insert(warning.to_string()));
     reader.tables.accounts.retain(|account| seen.insert(account.clone()));
-    Ok((reader.lowering.model, reader.tables))
+    Ok((reader.lowering.finish(&reader.graph), reader.tables))
 }
 
 /// The constant expression given to an option such as `--set`.

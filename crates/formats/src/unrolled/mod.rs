@@ -48,6 +48,6 @@ impl Problem {
                 .add(constraint.named(item.name))
                 .map_err(|error| source.error(item.span, error.to_string()))?;
         }
-        Ok(lowering.model)
+        Ok(lowering.finish(&self.graph))
     }
 }

@@ -43,6 +43,21 @@ fn names_and_sharing_do_not_count() {
     assert_eq!(shared, of(1.0, |x, y| Constraint::soft(((x + y) * (x + y)).le(1.0))));
 }
 
+#[test]
+fn a_difference_is_an_edit_only_between_models_that_were_read_alike() {
+    use maxncsp_report::internal::{Likeness::*, likeness};
+    let model = |high, stamp| {
+        let mut model = Model::new();
+        model.var("x", 0.0, high).unwrap();
+        model.with_stamp(stamp)
+    };
+    for (then, now) in [(0, 0), (0, 7), (7, 0), (7, 7), (7, u32::MAX)] {
+        let stored = fingerprint(&model(1.0, then));
+        assert_eq!((stored.len(), likeness(Some(&stored), &model(1.0, now))), (32, Same));
+        assert_eq!(likeness(Some(&stored), &model(2.0, now)), if then == now { Changed } else { Unknown });
+    }
+}
+
 /// Stored results hold fingerprints, so renaming an operation must not pass unnoticed.
 #[test]
 fn it_is_the_same_in_every_release() {
