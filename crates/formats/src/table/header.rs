@@ -92,8 +92,9 @@ impl Header {
         }
         let old: FxHashSet<&str> = self.names.filled().map(unmarked).collect();
         let shared = names.filled().filter(|name| old.contains(unmarked(name))).count();
-        // A comment that merely speaks of a column is no header.
-        let is_names = match row.is_commented {
+        // A comment or a row of text that merely speaks of a column is no header.
+        let has_numbers = wanted.request.columns.iter().any(|column| column.is_number);
+        let is_names = match row.is_commented || !has_numbers {
             true => shared >= 2 && shared == old.len().min(names.filled().count()),
             false => !self.has_numbers_in(row, wanted.request),
         };

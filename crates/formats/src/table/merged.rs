@@ -1,12 +1,38 @@
 //! Merged ranges. A sheet shows one value over the whole range, and stores it in the first cell alone.
 
 use std::cmp::Reverse;
+use std::io;
 
 use calamine::Dimensions;
 
 use super::record::{Record, Storage};
 use super::workbook::MOST_COLUMNS;
 use crate::limits::ROW_BYTES;
+
+/// Takes the parts of a workbook, and notices whether any may list merged ranges.
+#[derive(Default)]
+pub struct MergeDetector {
+    pub found: bool,
+    /// The end of what came before, in which the tag may have started.
+    window: Vec<u8>,
+}
+
+impl io::Write for MergeDetector {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        const TAG: &str = "mergeCell";
+        if !self.found {
+            self.window.extend_from_slice(bytes);
+            // UTF-16 would hide the tag.
+            self.found = self.window.contains(&0) || String::from_utf8_lossy(&self.window).contains(TAG);
+            self.window.drain(..self.window.len().saturating_sub(TAG.len()));
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 pub struct MergedRanges {
     /// Off down to the header, where a name over two columns would otherwise be there twice.

@@ -110,8 +110,9 @@ impl Outline {
             self.titles.push(row as u32);
             return false;
         }
-        let texts =
-            record.cells().filter(|cell| cell.starts_with(char::is_alphabetic) || cell.ends_with('%'));
+        let texts = record
+            .cells()
+            .filter(|cell| cell.starts_with(char::is_alphabetic) || cell.as_bytes().last() == Some(&b'%'));
         let named = texts.take(2).find_map(|cell| Some((cell, is_clear_name(cell)?)));
         if named.is_none() && !record.has_aggregate {
             return false;

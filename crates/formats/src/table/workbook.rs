@@ -10,7 +10,7 @@ use calamine::{
 use rustc_hash::FxHashMap;
 use zip::ZipArchive;
 
-use super::merged::MergedRanges;
+use super::merged::{MergeDetector, MergedRanges};
 use super::record::{Record, Records, SavedResult, Storage};
 use crate::error::{LoadError, Result, quote};
 use crate::limits::{self, ROW_BYTES, TABLE_BYTES, WORKBOOK_STYLE_BYTES, WORKBOOK_TEXT_BYTES};
@@ -21,15 +21,17 @@ pub struct Workbook<'a> {
     name: &'a str,
     book: Xlsx<Cursor<&'a [u8]>>,
     saved_results: SavedResult,
+    has_merged_cells: bool,
     /// By sheet. They come after the cells, so finding them takes a pass of its own.
     merged: FxHashMap<String, Vec<Dimensions>>,
 }
 
 impl<'a> Workbook<'a> {
     pub fn open(bytes: &'a [u8], name: &'a str) -> Result<Self> {
-        let saved_results = inspect_parts(bytes, name)?;
+        let mut merges = MergeDetector::default();
+        let saved_results = inspect_parts(bytes, name, &mut merges)?;
         let book = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(name, error))?;
-        Ok(Self { name, book, saved_results, merged: FxHashMap::default() })
+        Ok(Self { name, book, saved_results, has_merged_cells: merges.found, merged: FxHashMap::default() })
     }
 
     /// The names of the sheets that hold cells, each with whether it is visible.
@@ -40,11 +42,12 @@ impl<'a> Workbook<'a> {
 
     pub fn records(&mut self, sheet: &str) -> Result<SheetRecords<'_, 'a>> {
         let (name, is_1904) = (self.name, self.book.has_1904_epoch());
-        if !self.merged.contains_key(sheet) {
+        if self.has_merged_cells && !self.merged.contains_key(sheet) {
             let ranges = self.book.merge_cells_by_sheet_name(sheet).map_err(|error| damaged(name, error))?;
             self.merged.insert(sheet.to_owned(), ranges);
         }
-        let (merged, saved_results) = (MergedRanges::new(&self.merged[sheet]), self.saved_results);
+        let (merged, saved_results) =
+            (MergedRanges::new(self.merged.get(sheet).map_or(&[], Vec::as_slice)), self.saved_results);
         let mut cells = self.book.worksheet_cells_reader(sheet).map_err(|error| damaged(name, error))?;
         let ahead = cells.next_cell_with_formula_metadata().map_err(|error| damaged(name, error))?;
         Ok(SheetRecords {
@@ -67,7 +70,7 @@ fn damaged(name: &str, error: impl Display) -> LoadError {
 
 /// Unpacks every part that may be read once, because the sizes that an archive states may be false.
 /// Gives what the results saved with its formulas are worth.
-fn inspect_parts(bytes: &[u8], name: &str) -> Result<SavedResult> {
+fn inspect_parts(bytes: &[u8], name: &str, merges: &mut MergeDetector) -> Result<SavedResult> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(name, error))?;
     let refuse = |cause: String| Err(LoadError::new(name, None, cause).with_help("save the sheet as CSV"));
     let (mut total, mut saved_results) = (0, SavedResult::Calculated);
@@ -84,7 +87,7 @@ fn inspect_parts(bytes: &[u8], name: &str) -> Result<SavedResult> {
         let size = match part.size() {
             stated if stated > room => Ok(stated),
             _ if ends_in(&["styles.xml", "workbook.xml"]) => io::copy(&mut part.take(room + 1), &mut xml),
-            _ => io::copy(&mut part.take(room + 1), &mut io::sink()),
+            _ => io::copy(&mut part.take(room + 1), merges),
         };
         let size = size.map_err(|error| damaged(name, error))?;
         total = total.saturating_add(size);

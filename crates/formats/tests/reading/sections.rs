@@ -45,6 +45,14 @@ fn a_header_that_appears_again_continues_the_table() {
 }
 
 #[test]
+fn a_further_header_is_noticed_where_only_text_is_read() {
+    let loaded =
+        good(with_table("var v\nsoft s for r in \"t\" label r.id: v > 0", "id,kind\na,p\nkind,id\nq,b\n"));
+    assert_eq!(loaded.model().soft_names(), ["s[a]", "s[b]"]);
+    warned(&loaded, "line 3");
+}
+
+#[test]
 fn of_several_tables_one_is_read_and_the_others_are_named() {
     let file = "gain,y\n2,9\n\nt,x,y\n0,1,5\n1,2,6\n";
     assert_read(file, &["5", "6"], "line N): line 2");
