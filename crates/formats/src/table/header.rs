@@ -154,7 +154,13 @@ pub fn find(records: &mut dyn Records, request: &Request<'_>) -> Result<Option<H
         let below = &sample[index + 1..];
         lines_below -= 1 + row.line_breaks;
         // `#` may also name a column of row numbers, and then the rows are as wide as the header.
-        let is_mark = records.is_aligned() && below.last().is_some_and(|last| last.record.len() < row.len());
+        let is_shorter = |other: &Sampled| other.record.len() < row.len();
+        let block = below
+            .chunk_by(|a, b| a.record.is_commented == b.record.is_commented)
+            .find(|block| !block[0].record.is_commented);
+        let is_mark = records.is_aligned()
+            && (below.last().is_some_and(is_shorter)
+                || block.is_some_and(|block| block.iter().all(is_shorter)));
         let names = if is_mark { row.without_mark() } else { row.clone() };
         let matches = wanted.matches(&names);
         let columns_found = matches.iter().filter(|found| !found.is_empty()).count();
