@@ -33,17 +33,33 @@ impl<O: Oco> Ac3<O> {
     /// As [`Oco::contract`].
     #[must_use]
     pub fn propagate(&mut self, constraints: &[u32], region: &mut [Interval]) -> bool {
-        with_default_float_mode(|| self.take_turns(constraints, region))
+        with_default_float_mode(|| self.take_turns(None, constraints, region))
     }
 
-    fn take_turns(&mut self, constraints: &[u32], region: &mut [Interval]) -> bool {
+    /// The same for a box that was propagated, and has since shrunk on one axis.
+    pub(super) fn propagate_from(
+        &mut self,
+        axis: usize,
+        constraints: &[u32],
+        region: &mut [Interval],
+    ) -> bool {
+        self.take_turns(Some(axis), constraints, region)
+    }
+
+    pub(super) fn oco_mut(&mut self) -> &mut O {
+        &mut self.oco
+    }
+
+    fn take_turns(&mut self, changed: Option<usize>, constraints: &[u32], region: &mut [Interval]) -> bool {
         // The constraints take turns, so one is in the queue exactly when an axis of its own woke
         // within the last round. That spares a list of the constraints on each axis.
         let round = constraints.len() as u64;
         self.woken.clear();
         self.woken.extend(region.iter().map(|&side| (side, 0)));
-        let mut last_waking = 0;
-        for (now, &constraint) in (0..).zip(std::iter::repeat_n(constraints, MOST_ROUNDS).flatten()) {
+        let mut last_waking = changed.map_or(0, |_| round);
+        changed.into_iter().for_each(|axis| self.woken[axis].1 = round);
+        for (now, &constraint) in (last_waking..).zip(std::iter::repeat_n(constraints, MOST_ROUNDS).flatten())
+        {
             if now > last_waking + round {
                 break;
             }

@@ -31,23 +31,6 @@ impl<'a> Hc4Revise<'a> {
         Self { model, forward: Vec::new(), narrowed: Vec::new(), pending: Vec::new(), saved: Vec::new() }
     }
 
-    fn sweep_forward(&mut self, tape: &Tape, row: &[Interval], region: &[Interval]) {
-        let steps = tape.program().steps();
-        self.forward.clear();
-        for step in steps {
-            self.forward.push(match *step {
-                Step::Variable(axis) => region[axis].into(),
-                Step::Constant(value) => value.into(),
-                Step::Column(column) => row[column].into(),
-                Step::Unary(op, a) => op.apply(self.forward[a]),
-                Step::Binary(op, a, b) => op.apply(self.forward[a], self.forward[b]),
-                _ => Enclosure { value: Interval::ENTIRE, defined: false },
-            });
-        }
-        self.narrowed.resize(steps.len(), Interval::ENTIRE);
-        self.pending.resize(steps.len().div_ceil(64), 0);
-    }
-
     fn narrow(&mut self, tape: &Tape, logic: &Logic, region: &mut [Interval]) -> bool {
         let parts = match logic {
             Logic::Any(parts) => return self.narrow_to_any(tape, parts, region),
@@ -163,8 +146,26 @@ impl Oco for Hc4Revise<'_> {
     fn contract(&mut self, constraint: u32, region: &mut [Interval]) -> bool {
         with_default_float_mode(|| {
             let tape = &self.model.tapes()[self.model.tape_of(constraint)];
-            self.sweep_forward(tape, tape.row(constraint), region);
+            sweep_forward(tape, constraint, region, &mut self.forward);
+            self.narrowed.resize(self.forward.len(), Interval::ENTIRE);
+            self.pending.resize(self.forward.len().div_ceil(64), 0);
             self.narrow(tape, tape.logic(), region)
         })
+    }
+}
+
+/// Fills `values` with an enclosure of each slot of one constraint of `tape`.
+pub(crate) fn sweep_forward(tape: &Tape, constraint: u32, region: &[Interval], values: &mut Vec<Enclosure>) {
+    let row = tape.row(constraint);
+    values.clear();
+    for step in tape.program().steps() {
+        values.push(match *step {
+            Step::Variable(axis) => region[axis].into(),
+            Step::Constant(value) => value.into(),
+            Step::Column(column) => row[column].into(),
+            Step::Unary(op, a) => op.apply(values[a]),
+            Step::Binary(op, a, b) => op.apply(values[a], values[b]),
+            _ => Enclosure { value: Interval::ENTIRE, defined: false },
+        });
     }
 }

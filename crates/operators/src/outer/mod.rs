@@ -3,12 +3,15 @@
 mod ac3;
 mod box_narrowing;
 mod hc4;
+mod shaving;
 
 pub use ac3::Ac3;
 pub use box_narrowing::BoxNarrowing;
 pub use hc4::Hc4Revise;
+pub(crate) use hc4::sweep_forward;
 use maxncsp_interval::Interval;
 use maxncsp_model::Compiled;
+pub use shaving::Shaving;
 
 /// An outer contracting operator: it shrinks a box, and loses no point that satisfies the constraint.
 pub trait Oco {

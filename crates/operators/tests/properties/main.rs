@@ -1,5 +1,7 @@
 //! The operators' contracts on random models, judged point by point on the model as it was written.
 
+mod equations;
+
 use maxncsp_interval::{Interval, IntervalBox, Verdict, arb_point_in};
 use maxncsp_model::{Compiled, Model, arb_model, reference_verdict};
 use maxncsp_operators::{Ac3, BoxNarrowing, Classifier, CpnBox, Hc4Revise, Oco, cs, iea, ieo, ns, ps};
