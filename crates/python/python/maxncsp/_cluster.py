@@ -84,10 +84,11 @@ class ClusterSearch:
 
     def _gather(self, futures: list[Any]) -> list[bytes] | None:
         """Each task's outcome, or None if the search must stop first."""
-        while not self.watch.is_cancelled() and time.monotonic() < self._deadline:
-            try:
-                distributed.wait(futures, timeout=4 * PATIENCE)
-            except distributed.TimeoutError:
-                continue
-            return list(self._client.gather(futures))
-        return None
+        for future in futures:
+            while not future.done():
+                if self.watch.is_cancelled() or time.monotonic() >= self._deadline:
+                    return None
+                # Unlike `distributed.wait`, this needs no default client.
+                with contextlib.suppress(distributed.TimeoutError):
+                    future.exception(timeout=4 * PATIENCE)
+        return list(self._client.gather(futures))
