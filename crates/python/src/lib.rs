@@ -7,6 +7,7 @@ mod answer;
 mod audit;
 mod cluster;
 mod convert;
+mod float_mode;
 mod formula;
 mod model;
 mod pickle;
@@ -19,6 +20,7 @@ mod _core {
         answer::Answer,
         audit::{explain, verify},
         cluster::{Coordinator, Worker},
+        float_mode::with_default_float_mode,
         formula::{Condition, Expr},
         model::Model,
         search::{Settings, Watch},

@@ -44,11 +44,11 @@ impl Model {
 
     #[staticmethod]
     fn from_bytes(bytes: &[u8]) -> PyResult<Self> {
-        pickle::read(bytes)
+        maxncsp::with_default_float_mode(|| pickle::read(bytes))
     }
 
     fn to_bytes(&self) -> PyResult<Vec<u8>> {
-        pickle::write(self)
+        maxncsp::with_default_float_mode(|| pickle::write(self))
     }
 
     fn copy(&self) -> Self {

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import maxncsp
@@ -37,7 +38,7 @@ def test_functions_agree_with_numpy(name):
 
 
 @pytest.mark.parametrize("function", [getattr(np, name) for name in BINARY.split()] + OPERATORS)
-@pytest.mark.parametrize("kind", [np.array, pd.Series, list])
+@pytest.mark.parametrize("kind", [np.array, pd.Series, pd.Index, pl.Series, np.ma.array, list])
 def test_operations_agree_with_numpy_on_either_side(function, kind):
     values = np.random.default_rng(2).uniform(0.5, 3, 10)
     assert all(holds_at(1.25, lambda x: abs(function(x, kind(values)) - function(1.25, values)) <= 1e-9))
@@ -57,7 +58,7 @@ def test_minimum_and_maximum_take_many_arguments():
 
 
 @pytest.mark.parametrize("relation", RELATIONS)
-@pytest.mark.parametrize("kind", [np.array, pd.Series])
+@pytest.mark.parametrize("kind", [np.array, pd.Series, pl.Series])
 def test_comparisons_agree_with_numpy_on_either_side(relation, kind):
     values = np.array([1, 2, 3])
     assert holds_at(2, lambda x: relation(x, kind(values))) == relation(2, values).tolist()
@@ -72,6 +73,39 @@ def test_conditions_join_with_each_other_and_with_masks():
     assert holds_at(2, lambda x: pd.Series(mask) | (x < low)) == [False, True, True]
     assert holds_at(2, lambda x: np.clip(x, low, high) == np.array([2, 1, 3])) == [True] * 3
     assert holds_at(-1, lambda x: np.logical_not(np.sqrt(x) < 0)) == [False]
+
+
+def test_polars_masks_join_and_polars_is_otherwise_unchanged():
+    assert holds_at(2, lambda x: pl.Series([True, False]) & (x <= 3)) == [True, False]
+    assert (pl.Series([3, 4]) - 1 <= np.sqrt(pl.Series([4.0, 4.0]))).to_list() == [True, False]
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda x: np.clip(x, a_min=0, a_max=2),
+        lambda x: np.clip(a=x, a_min=None, a_max=2, out=None),
+        lambda x: np.clip(x, min=0),
+        lambda x: np.clip(x, max=2),
+        lambda x: np.clip(x, 0, np.inf),
+        lambda x: np.clip(x, -np.inf, np.inf),
+        lambda x: np.clip(x, [-np.inf, 2, -np.inf], np.array([np.inf, np.inf, 2])),
+        lambda x: np.clip(np.array([0.0, 5.0, 5.0]), x, 4),
+        lambda x: np.array([0.0, 5.0, 5.0]).clip(x, 4),
+        lambda x: np.minimum(np.inf, x),
+        lambda x: np.maximum(x, np.array([0, -np.inf, -np.inf])),
+        lambda x: np.add(x, 1, dtype=float),
+    ],
+)
+def test_keywords_and_infinite_bounds_agree_with_numpy(use):
+    values = np.array([-1.0, 1.0, 3.0])
+    assert holds_at(1, lambda x: use(x * values) == use(values)) == [True] * 3
+
+
+def test_between_takes_infinite_bounds():
+    assert holds_at(2, lambda x: (x * [1, -1]).between(0, math.inf)) == [True, False]
+    assert holds_at(2, lambda x: x.between(-math.inf, [1, math.inf])) == [False, True]
+    assert holds_at(2, lambda x: np.sqrt(x * [1, -1]).between(-math.inf, math.inf)) == [True, False]
 
 
 def test_a_float_is_its_binary_value_and_other_numbers_are_exact():
@@ -107,6 +141,12 @@ def test_a_long_sum_is_no_deeper_than_the_stack():
         (lambda m, x: pd.Series([1, None], name="depth", dtype="Int64") - x, ValueError, "'depth' is NaN"),
         (lambda m, x: x - [1.0, None], TypeError, "index 1"),
         (lambda m, x: x - np.ma.masked_equal([1, 2], 2), ValueError, "masked"),
+        (lambda m, x: np.ma.masked_equal([1, 2], 2) - x, ValueError, "masked entries"),
+        (lambda m, x: np.ma.array([1, 2]) <= x, TypeError, "write `x >= column`"),
+        (lambda m, x: pl.Series("depth", [1, None]) - x, ValueError, "'depth' is NaN"),
+        (lambda m, x: np.clip(x, math.inf, None), ValueError, "infinite"),
+        (lambda m, x: np.clip(x, 0, 1, out=np.ones(1)), TypeError, "cannot hold"),
+        (lambda m, x: np.exp(x, where=[True]), TypeError, "`where=`"),
         (lambda m, x: x <= math.inf, ValueError, "infinite"),
         (lambda m, x: x <= 10**400, ValueError, "too large"),
         (lambda m, x: x * np.ones(3) <= np.ones(4), ValueError, "3 and 4 rows"),

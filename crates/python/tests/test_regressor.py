@@ -3,13 +3,17 @@ import pickle
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
+from scipy.optimize import Bounds
 from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning, NotFittedError
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
 
+import maxncsp
 from maxncsp import ConsensusRegressor
 
 
@@ -54,7 +58,9 @@ def test_curves_frames_names_and_weights():
     decay = ConsensusRegressor(lambda X, a, k: a * np.exp(-k * X), {"a": (0, 10), "k": (0, 2)}, 0.01)
     assert decay.fit(frame, y).params_ == pytest.approx([5, 0.7], abs=0.2)
     assert (decay.result_.variables, decay.predict(frame).shape) == (["a", "k"], (12,))
-    assert decay.fit(frame, y, sample_weight=np.where(frame.index < 4, 10, 1)).inlier_mask_.sum() == 4
+    with pytest.warns(ConvergenceWarning, match="lower bound 0 of 'a'"):
+        decay.fit(frame, y, sample_weight=np.where(frame.index < 4, 10, 1))
+    assert decay.inlier_mask_.sum() == 4
 
 
 def test_it_works_with_the_rest_of_scikit_learn():
@@ -74,6 +80,8 @@ def test_it_works_with_the_rest_of_scikit_learn():
     [
         ({"tolerance": 0}, "tolerance"),
         ({"bounds": (0, 1)}, "one pair"),
+        ({"bounds": ([0, 0, 0], [1, 1, 1])}, "scipy.optimize.Bounds"),
+        ({"bounds": ([0, -5], [10, 5])}, "scipy.optimize.Bounds"),
         ({"bounds": [(0, 1), (100, 101)]}, "widen"),
         ({"function": lambda X, a, b: a * X + b * X[:, 0]}, "one value for each sample"),
     ],
@@ -83,7 +91,83 @@ def test_mistakes_are_named(change, words):
         regressor().set_params(**change).fit(*samples())
 
 
+@pytest.mark.filterwarnings("ignore:the fit touches")
 def test_an_unproved_fit_warns():
     touching = ConsensusRegressor(lambda X, a: a * a, [(0, 2)], 1)
     with pytest.warns(ConvergenceWarning, match="not proved"):
         touching.fit([[0], [0]], [1, 3])
+
+
+def test_a_fit_that_is_stopped_after_its_proof_warns(monkeypatch):
+    solve = maxncsp.Model.solve
+
+    def stopped(model, **options):
+        result = solve(model, **options)
+        result.status = "stopped"
+        return result
+
+    monkeypatch.setattr(maxncsp.Model, "solve", stopped)
+    with pytest.warns(ConvergenceWarning, match="stopped early"):
+        regressor().fit(*samples())
+
+
+def test_a_fit_that_touches_a_bound_warns():
+    with pytest.warns(ConvergenceWarning, match="upper bound 2 of 'slope', and") as caught:
+        regressor().set_params(bounds={"slope": (0, 2), "intercept": (-9, 9)}).fit(*samples())
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("function", "bounds"),
+    [
+        (line, {"intercept": (0.5, 1.5), "slope": (1.6, 3)}),
+        (line, {"m": (1.6, 3), "c": (0.5, 1.5)}),
+        (line, {"slope": (1.6, 3), "intercept": (1, 1)}),
+        (lambda X, a, /, power=1, *, b: a * X[:, 0] ** power + b, {"b": (0.5, 1.5), "a": (1.6, 3)}),
+        (lambda X, *p: line(X, *p), [(-5, 5), (0, 10)]),
+        (line, Bounds([1.6, 0.5], [3, 1.5])),
+        (line, Bounds(0, 5)),
+    ],
+)
+def test_bounds_reach_the_right_parameters(function, bounds):
+    X, y = samples()
+    fitted = ConsensusRegressor(function, bounds, 0.1).fit(X, y)
+    assert fitted.params_ == pytest.approx([2, 1], abs=0.3)
+    assert np.array_equal(fitted.inlier_mask_, abs(fitted.predict(X) - y) <= 0.1)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "words"),
+    [
+        (([-5, 5], [0, 10]), "read as one pair"),
+        (np.array([[-5, 5], [0, 10]]), "read as one pair"),
+        ([(0, 3), (4, 4)], "read as one pair"),
+        ({"intercept": (-5, 5), "c": (-5, 5)}, "'intercept' apply to 'slope'"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_bounds_that_may_be_misread_are_announced(bounds, words):
+    with pytest.warns(UserWarning, match=words) as caught:
+        regressor().set_params(bounds=bounds).fit(*samples())
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("kind", [pd.DataFrame, pl.DataFrame])
+def test_columns_go_by_name_and_by_position(kind):
+    X, y = samples()
+    frame = kind({"other": y, "t": X[:, 0]})
+    for column in (lambda X: X["t"], lambda X: X.t, lambda X: X[["t"]], lambda X: X[:, 1]):
+        named = regressor().set_params(function=lambda X, a, b, column=column: a * column(X) + b)
+        assert np.array_equal(named.fit(frame, y).predict(frame), regressor().fit(X, y).predict(X))
+    with pytest.raises(KeyError, match="it has other, t"):
+        named.set_params(function=lambda X, a, b: a * X["time"] + b).fit(frame, y)
+
+
+def through_the_origin(X, slope):
+    return slope * X.sum(axis=1)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_it_passes_the_checks_of_scikit_learn():
+    check_estimator(ConsensusRegressor(through_the_origin, [(-100, 100)], 0.5))

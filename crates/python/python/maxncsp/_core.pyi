@@ -1,9 +1,11 @@
+from collections.abc import Callable
 from os import PathLike
-from typing import Any, final
+from typing import Any, TypeVar, final
 
 from typing_extensions import Self
 
 _Path = str | PathLike[str]
+_T = TypeVar("_T")
 _Ends = tuple[float, float]
 
 __all__ = [
@@ -19,6 +21,7 @@ __all__ = [
     "Worker",
     "explain",
     "verify",
+    "with_default_float_mode",
 ]
 
 VERSION: str
@@ -121,3 +124,4 @@ class Worker:
 
 def explain(model: Model, settings: Settings, most: int, effort: float, watch: Watch) -> tuple[str, str]: ...
 def verify(model: Model, answer: Answer, effort: float, watch: Watch) -> dict[str, Any]: ...
+def with_default_float_mode(function: Callable[[], _T]) -> _T: ...

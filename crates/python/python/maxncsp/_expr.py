@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
@@ -11,6 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._float_mode import in_default_mode
+from ._interop import OnClassOnly, make_polars_defer
 from ._numbers import Number, column, enclose, enclose_column, is_number
 
 Operand: TypeAlias = "Expr | Number | ArrayLike"
@@ -48,20 +51,26 @@ class _Formula:
     __pandas_priority__ = 5000
     __array_priority__ = 5000.0
 
+    @OnClassOnly
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         function = _FUNCTIONS.get(ufunc.__name__)
         if function is None or method != "__call__":
             _refuse(ufunc.__name__ if method == "__call__" else f"{ufunc.__name__}.{method}")
-        if options:
-            raise TypeError("an array cannot hold an expression: write `a = a + x` for `a += x`")
+        _check_options(ufunc.__name__, options)
         return function(*inputs)
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
-        if function is np.clip and len(arguments) == 3 and not options:
-            value, low, high = arguments
-            value = value if low is None else binary("Max", value, low)
-            return value if high is None else binary("Min", value, high)
-        _refuse(function.__name__)
+        if function is not np.clip:
+            _refuse(function.__name__)
+        return _clip(*arguments, **options)
+
+    @property
+    def _data(self) -> NoReturn:
+        """Where masked arrays do not give way to an operand, they ask for this."""
+        raise TypeError(
+            "a masked array cannot be compared with an expression from the left, or meet one in np.ma's "
+            "functions: write `x >= column` for `column <= x`, or pass `column.compressed()`"
+        )
 
     def __repr__(self) -> str:
         rows = "" if self._shape.rows is None else f" of {self._shape.rows} rows"
@@ -73,6 +82,14 @@ def _refuse(name: str) -> NoReturn:
         f"the function `{name}` does not work on expressions. Row by row, they take arithmetic, powers, "
         "logarithms, trigonometry, abs, hypot, minimum, maximum, clip, floor, ceil and sign"
     )
+
+
+def _check_options(name: str, options: dict[str, Any]) -> None:
+    for option, value in options.items():
+        if option == "out" and value is not None:
+            raise TypeError("an array cannot hold an expression: write `a = a + x` for `a += x`")
+        if value is not None and not (option == "dtype" and np.dtype(value) == np.float64):
+            raise TypeError(f"`{name}` of an expression does not take `{option}=`")
 
 
 class Expr(_Formula):
@@ -96,15 +113,16 @@ class Expr(_Formula):
             raise TypeError(
                 "a condition is not a number: put each comparison in brackets, as in (0 < x) & (x < 1)"
             )
-        elif is_number(value):
-            self._native, self._shape = _core.Expr.constant(*enclose(value)), Shape()
         else:
-            lows, highs = enclose_column(value)
-            self._native, self._shape = _core.Expr.column(lows.tobytes(), highs.tobytes()), Shape(len(lows))
+            self._native, self._shape = _constant(value)
 
     def between(self, low: Operand, high: Operand) -> Condition:
-        """The condition `low <= self <= high`."""
-        return (self >= low) & (self <= high)
+        """The condition `low <= self <= high`. A bound can be infinite."""
+        lower, upper = _bound(low, -math.inf), _bound(high, math.inf)
+        if lower is None:
+            # With no bound at all, it still holds only where it is defined.
+            return unary("Sign", self) < 2 if upper is None else self <= upper
+        return self >= lower if upper is None else (self >= lower) & (self <= upper)
 
     def __add__(self, other: Operand) -> Expr:
         return binary("Add", self, other)
@@ -206,7 +224,45 @@ class Condition(_Formula):
         )
 
 
+@in_default_mode
+def _constant(value: Any) -> tuple[_core.Expr, Shape]:
+    if is_number(value):
+        return _core.Expr.constant(*enclose(value)), Shape()
+    lows, highs = enclose_column(value)
+    return _core.Expr.column(lows.tobytes(), highs.tobytes()), Shape(len(lows))
+
+
+@in_default_mode
+def _bound(value: Any, absent: float) -> Expr | None:
+    """A bound, or None if it is the infinity that bounds nothing."""
+    if isinstance(value, _Formula):
+        return Expr(value)  # type: ignore[arg-type]
+    if np.ndim(value) == 0:
+        return None if value == absent else Expr(value)
+    # A row without a bound gets a number beyond every float, of which no more is known.
+    lows, highs = enclose_column(value, allowed=absent)
+    lows, highs = np.minimum(lows, sys.float_info.max), np.maximum(highs, -sys.float_info.max)
+    return expression(_core.Expr.column(lows.tobytes(), highs.tobytes()), Shape(len(lows)))
+
+
+def extremum(name: str, *operands: Operand) -> Expr:
+    """The operation `Min` or `Max`. An infinity that never wins is allowed."""
+    bounds = (_bound(operand, math.inf if name == "Min" else -math.inf) for operand in operands)
+    first, *others = [bound for bound in bounds if bound is not None] or operands
+    return functools.reduce(functools.partial(binary, name), others, Expr(first))
+
+
+def _clip(a: Operand, a_min: Any = None, a_max: Any = None, out: Any = None, **options: Any) -> Expr:
+    if (a_min is not None or a_max is not None) and options.keys() & {"min", "max"}:
+        raise ValueError("`clip` takes a_min and a_max, or min and max, but not both")
+    low, high = options.pop("min", a_min), options.pop("max", a_max)
+    _check_options("clip", {"out": out, **options})
+    value = Expr(a) if low is None else extremum("Max", a, low)
+    return value if high is None else extremum("Min", value, high)
+
+
 def expression(native: _core.Expr, shape: Shape) -> Expr:
+    make_polars_defer(to=_Formula)
     made = object.__new__(Expr)
     made._native, made._shape = native, shape
     return made
@@ -261,7 +317,7 @@ _UNARY = {
 }  # fmt: skip
 _BINARY = {
     "add": "Add", "subtract": "Sub", "multiply": "Mul", "divide": "Div", "power": "Pow", "float_power": "Pow",
-    "minimum": "Min", "maximum": "Max", "hypot": "Hypot", "arctan2": "Atan2",
+    "hypot": "Hypot", "arctan2": "Atan2",
 }  # fmt: skip
 _RELATIONS = {
     "less": "Lt", "less_equal": "Le", "greater": "Gt", "greater_equal": "Ge",
@@ -278,6 +334,9 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **dict.fromkeys(["invert", "logical_not"], lambda condition: ~_as_condition(condition)),
     **dict.fromkeys(["radians", "deg2rad"], lambda x: x * (pi / 180)),
     **dict.fromkeys(["degrees", "rad2deg"], lambda x: x * (180 / pi)),
+    "minimum": functools.partial(extremum, "Min"),
+    "maximum": functools.partial(extremum, "Max"),
+    "clip": _clip,
     "positive": Expr,
     "reciprocal": lambda x: 1 / x,
     "exp2": lambda x: 2**x,

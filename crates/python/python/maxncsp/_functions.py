@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable
 
-from ._expr import Expr, Operand, binary, unary
+from ._expr import Expr, Operand, binary, extremum, unary
 
 
 def _of_one(native: str, name: str) -> Callable[[Operand], Expr]:
@@ -31,18 +31,14 @@ def atan2(y: Operand, x: Operand, /) -> Expr:
 
 def hypot(first: Operand, second: Operand, /, *more: Operand) -> Expr:
     """The root of the sum of the squares."""
-    return _of_many("Hypot", first, second, *more)
+    return functools.reduce(functools.partial(binary, "Hypot"), (second, *more), Expr(first))
 
 
 def minimum(first: Operand, second: Operand, /, *more: Operand) -> Expr:
     """The least of the arguments, row by row."""
-    return _of_many("Min", first, second, *more)
+    return extremum("Min", first, second, *more)
 
 
 def maximum(first: Operand, second: Operand, /, *more: Operand) -> Expr:
     """The greatest of the arguments, row by row."""
-    return _of_many("Max", first, second, *more)
-
-
-def _of_many(native: str, first: Operand, *others: Operand) -> Expr:
-    return functools.reduce(functools.partial(binary, native), others, Expr(first))
+    return extremum("Max", first, second, *more)

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from . import _core, _options
 from ._audit import Explanation, Verification, read_explanation, read_verification
 from ._expr import Condition, Expr, Shape, expression
+from ._float_mode import in_default_mode
 from ._numbers import Number, enclose, enclose_column, exact_text, is_number, score
 from ._result import Interrupted, Path, Progress, Result
 from ._waiting import wait_for
@@ -31,6 +32,7 @@ class Model:
         self._native = _core.Model()
         self._tokens: list[str] = []
 
+    @in_default_mode
     def var(self, name: str, low: Number = -math.inf, high: Number = math.inf) -> Expr:
         """Adds a variable with the domain `[low, high]`."""
 
@@ -41,6 +43,7 @@ class Model:
         self._tokens.append(uuid.uuid4().hex)
         return self._variable(axis)
 
+    @in_default_mode
     def soft(
         self,
         condition: Condition,
@@ -106,6 +109,7 @@ class Model:
             return self._native.copy()
         return self._native.with_tolerance(exact_text(tolerance, "tolerance"))
 
+    @in_default_mode
     def solve(
         self,
         *,
@@ -178,12 +182,14 @@ class Model:
         else:
             raise ValueError('a cluster runs the algorithm "auto" only')
 
+        @in_default_mode
         def report() -> None:
             if progress is not None and (now := watch.take()) is not None:
                 progress(Progress(score(now[0]), score(now[1]), *now[2:]))
 
         return Result(wait_for(work, watch, report, lambda answer: Interrupted(Result(answer))))
 
+    @in_default_mode
     def explain(
         self,
         *,
@@ -207,6 +213,7 @@ class Model:
         work = partial(_core.explain, self._snapshot(tolerance), settings, *sizes, watch)
         return read_explanation(*wait_for(work, watch))
 
+    @in_default_mode
     def verify(self, result: Result | Path, *, effort: float = 1.0) -> Verification:
         """Proves a result, or a result file, again by other means than those that found it.
 
@@ -228,6 +235,7 @@ class Model:
         self._native, self._tokens = _core.Model.from_bytes(state[0]), list(state[1])
 
 
+@in_default_mode
 def load(
     path: Path,
     *,
@@ -251,10 +259,11 @@ def load(
     model._native, notes = _core.Model.load(path, constants, tolerance, hard, relax)
     model._tokens = [uuid.uuid4().hex for _ in model._native.variables()]
     for note in notes:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(note, stacklevel=3)
     return model
 
 
+@in_default_mode
 def load_result(path: Path, model: Model | None = None) -> Result:
     """Reads a result file. Nothing in it is proved again: `Model.verify` does that.
 

@@ -57,8 +57,8 @@ def column(values: Any, what: str) -> NDArray[Any]:
     return array
 
 
-def enclose_column(values: Any, what: str = "the data") -> tuple[Floats, Floats]:
-    """`enclose` for each entry of an array, a list or a pandas column."""
+def enclose_column(values: Any, what: str = "the data", allowed: float = math.nan) -> tuple[Floats, Floats]:
+    """`enclose` for each entry of an array, a list or a frame's column. One infinity can be `allowed`."""
     if isinstance(getattr(values, "name", None), str):
         what = f"the column {values.name!r}"
     array = column(values, what)
@@ -66,14 +66,22 @@ def enclose_column(values: Any, what: str = "the data") -> tuple[Floats, Floats]
         raise TypeError(f"{what} must hold real numbers, not {array.dtype}")
     if array.dtype.kind != "O" and array.itemsize <= 8:
         nearest = array.astype(np.float64)
-        for fault, found in (("NaN", np.isnan(nearest)), ("infinite", np.isinf(nearest))):
+        for fault, found in (
+            ("NaN", np.isnan(nearest)),
+            ("infinite", np.isinf(nearest) & (nearest != allowed)),
+        ):
             if found.any():
                 place = f"index {found.argmax()} ({found.sum()} of {len(found)} rows)"
                 raise ValueError(f"{what} is {fault} at {place}: drop those rows first")
         if array.dtype.kind == "f" or (abs(nearest) < _LARGEST_EXACT_INTEGER).all():
             return nearest, nearest
-    ends = np.array([enclose(cell, f"{what} at index {index}") for index, cell in enumerate(array)])
-    lows, highs = ends.reshape(-1, 2).T
+    ends = [
+        (allowed, allowed)
+        if is_number(cell) and cell == allowed
+        else enclose(cell, f"{what} at index {index}")
+        for index, cell in enumerate(array)
+    ]
+    lows, highs = np.array(ends).reshape(-1, 2).T
     return lows, highs
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._float_mode import in_default_mode
 from ._numbers import Floats, score
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -60,6 +61,7 @@ class Result:
         seconds: The time of the search.
     """
 
+    @in_default_mode
     def __init__(self, answer: _core.Answer) -> None:
         facts = answer.facts()
         self._answer = answer
@@ -122,6 +124,7 @@ class Result:
         return self._answer.volumes()[1]
 
     @cached_property
+    @in_default_mode
     def hull(self) -> Floats | None:
         """Each variable's proved range, of shape (variables, 2): no point outside reaches the level.
 
@@ -189,6 +192,7 @@ class Result:
         return _unpickle, (json, model and model.to_bytes())
 
 
+@in_default_mode
 def _unpickle(json: bytes, model: bytes) -> Result:
     return Result(_core.Answer.from_json(json, _core.Model.from_bytes(model)))
 

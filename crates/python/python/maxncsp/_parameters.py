@@ -1,0 +1,97 @@
+"""Matches the bounds of a regression to the parameters of its function."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ._numbers import Number
+
+#: From a warning here to the caller of `fit`.
+_STACK_LEVEL = 5
+_USE_BOUNDS = "for curve_fit's ([lows], [highs]), pass scipy.optimize.Bounds(lows, highs)"
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The bounds by name, in the function's order. The first `positional` are passed by position."""
+
+    bounds: dict[str, tuple[Number, Number]]
+    positional: int
+
+    def call(self, function: Callable[..., Any], samples: Any, values: Sequence[Any]) -> Any:
+        named = list(zip(self.bounds, values, strict=True))[self.positional :]
+        return function(samples, *values[: self.positional], **dict(named))
+
+
+def read_parameters(function: Callable[..., Any], bounds: Any) -> Parameters:
+    declared = _declared(function)
+    if isinstance(bounds, Mapping):
+        _check_pairs(list(bounds.values()))
+        return _by_name(declared, dict(bounds))
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        pairs = list(zip(*np.broadcast_arrays(np.ravel(bounds.lb), np.ravel(bounds.ub)), strict=True))
+        if len(pairs) == 1:
+            pairs *= max(1, sum(each.default is each.empty for each in declared))
+    else:
+        pairs = list(bounds)
+        _check_pairs(pairs)
+        _check_not_transposed(pairs, is_list=isinstance(bounds, list))
+    return Parameters({f"p{index}": pair for index, pair in enumerate(pairs)}, len(pairs))
+
+
+def _declared(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    """The parameters that the function names after the samples."""
+    try:
+        parameters = list(inspect.signature(function).parameters.values())[1:]
+    except ValueError:
+        return []
+    return [each for each in parameters if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+
+
+def _check_pairs(pairs: list[Any]) -> None:
+    if not pairs or any(np.shape(pair) != (2,) for pair in pairs):
+        raise ValueError(f"bounds must hold one pair (low, high) for each parameter; {_USE_BOUNDS}")
+
+
+def _by_name(declared: list[inspect.Parameter], bounds: dict[str, Any]) -> Parameters:
+    names = [each.name for each in declared]
+    required = {each.name for each in declared if each.default is each.empty}
+    if required <= bounds.keys() <= set(names):
+        ordered = {name: bounds[name] for name in names if name in bounds}
+        is_next = [
+            name == each.name and each.kind != each.KEYWORD_ONLY
+            for name, each in zip(ordered, declared, strict=False)
+        ]
+        return Parameters(ordered, sum(is_next))
+    for given, name in zip(bounds, names, strict=False):
+        if given != name and given in names:
+            warnings.warn(
+                f"the names in bounds are not the function's ({', '.join(names)}), so they go by position: "
+                f"the bounds of {given!r} apply to {name!r}",
+                stacklevel=_STACK_LEVEL,
+            )
+    return Parameters(bounds, len(bounds))
+
+
+def _check_not_transposed(pairs: list[Any], is_list: bool) -> None:
+    """With two parameters, the lows and the highs look like two pairs."""
+    if len(pairs) != 2:
+        return
+    (a, b), (c, d) = pairs
+    if not (a < c and b < d) or b == c:
+        return
+    if a > b or c > d:
+        raise ValueError(f"bounds holds a pair (low, high) whose low is above its high; {_USE_BOUNDS}")
+    is_documented_form = is_list and all(isinstance(pair, tuple) for pair in pairs)
+    if not is_documented_form or a == b or c == d:
+        warnings.warn(
+            f"bounds is read as one pair for each parameter: the first lies in [{a}, {b}] and the second in "
+            f"[{c}, {d}]. If that is meant, pass a dict by name; {_USE_BOUNDS}",
+            stacklevel=_STACK_LEVEL,
+        )
