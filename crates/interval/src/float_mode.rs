@@ -10,7 +10,8 @@ const CAN_SET_MODE: bool = !NON_DEFAULT_BITS.is_empty();
 ///
 /// The bounds of this crate hold in that mode alone. The mode belongs to a thread, so each thread needs a
 /// call of its own. The caller's mode is put back afterwards, also if `work` changes it or panics; so this
-/// also shields a computation from a callback. A call takes a few nanoseconds.
+/// also shields a computation from a callback. A call costs about as much as a few
+/// interval operations.
 ///
 /// ```
 /// use maxncsp_interval::{Interval, with_default_float_mode};
