@@ -76,11 +76,7 @@ impl Explanation {
             format: "maxncsp-explanation",
             version: 1,
             status: self.status.name(),
-            stopped_by: self.stop_reason.map(|reason| match reason {
-                StopReason::TimeLimit => "time-limit",
-                StopReason::MemoryLimit => "memory-limit",
-                _ => "cancelled",
-            }),
+            stopped_by: self.stop_reason.map(StopReason::name),
             optimum: Optimum { lower: exact(self.lower), upper: exact(self.upper) },
             variables: &self.variables,
             conflicts: conflicts.collect(),

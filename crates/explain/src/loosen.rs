@@ -1,7 +1,10 @@
 //! One constraint's condition with its bounds moved, and what it lacks at a point.
 
 use maxncsp_interval::{Enclosure, Interval, Relation, Verdict};
-use maxncsp_model::{Condition, ConditionKind, Expr, internal::Flat};
+use maxncsp_model::{
+    Condition, Expr,
+    internal::{ClosedCondition, Flat},
+};
 
 use crate::BoundMove;
 
@@ -80,9 +83,9 @@ impl Loosener {
 
 impl Part {
     fn new(condition: &Condition, negated: bool, count: &mut usize) -> Self {
-        match condition.kind() {
-            ConditionKind::Compare(left, relation, right) => {
-                let relation = if negated { relation.negated() } else { *relation };
+        match condition.closed() {
+            ClosedCondition::Compare(left, relation, right) => {
+                let relation = if negated { relation.negated() } else { relation };
                 let mirrored = right.has_variables() && !left.has_variables();
                 let (value, relation, bound) =
                     if mirrored { (right, relation.mirrored(), left) } else { (left, relation, right) };
@@ -90,16 +93,15 @@ impl Part {
                 let (value, bound, index) = (value.clone(), bound.clone(), *count - 1);
                 Self::Comparison(Comparison { value, relation, bound, index, mirrored })
             }
-            ConditionKind::Not(part) => Self::new(part, !negated, count),
-            kind @ (ConditionKind::All(parts) | ConditionKind::Any(parts)) => {
+            ClosedCondition::Not(part) => Self::new(part, !negated, count),
+            kind @ (ClosedCondition::All(parts) | ClosedCondition::Any(parts)) => {
                 let parts = parts.iter().map(|part| Self::new(part, negated, count)).collect();
-                if matches!(kind, ConditionKind::All(_)) != negated {
+                if matches!(kind, ClosedCondition::All(_)) != negated {
                     Self::All(parts)
                 } else {
                     Self::Any(parts)
                 }
             }
-            _ => unreachable!("a model has no other connective"),
         }
     }
 

@@ -92,9 +92,7 @@ impl<'a> Rows<'a> {
                     _ if known(expr).is_ok() => known(expr).cloned(),
                     _ if expr.rows().is_none() => Ok(expr.clone()),
                     ExprKind::Column(cells) => Ok(column(cells)),
-                    ExprKind::Unary(op, a) => known(a).map(|a| Expr::unary(*op, a)),
-                    ExprKind::Binary(op, a, b) => known(a).and_then(|a| Ok(Expr::binary(*op, a, known(b)?))),
-                    _ => unreachable!("nothing else holds a column"),
+                    _ => expr.map_operands(|operand| known(operand).cloned()),
                 };
                 match new {
                     Ok(new) => {

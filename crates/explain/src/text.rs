@@ -21,15 +21,17 @@ impl fmt::Display for Explanation {
                 writeln!(f, "\nAny one of these changes lets the hard constraints hold:")?;
                 self.write_relaxations(f, None)?;
             }
-            match self.stop_reason {
-                None => Ok(()),
-                Some(StopReason::TimeLimit) => {
+            let Some(reason) = self.stop_reason else { return Ok(()) };
+            #[deny(clippy::wildcard_enum_match_arm)]
+            match reason {
+                StopReason::TimeLimit => {
                     writeln!(f, "\nThe time limit cut this short; what it says is proved.")
                 }
-                Some(StopReason::MemoryLimit) => {
+                StopReason::MemoryLimit => {
                     writeln!(f, "\nThe memory limit cut this short; what it says is proved.")
                 }
-                Some(_) => writeln!(f, "\nThis was interrupted; what it says is proved."),
+                StopReason::Cancelled => writeln!(f, "\nThis was interrupted; what it says is proved."),
+                _ => writeln!(f, "\nThis was cut short; what it says is proved."),
             }
         })
     }

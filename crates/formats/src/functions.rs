@@ -127,3 +127,14 @@ fn continued_at_zero(graph: &mut Graph, x: Id, quotient: Id, limit: Id) -> Id {
     let size = graph.unary(UnaryOp::Abs, x);
     graph.add(Node::Chi(size, limit, quotient))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_function_of_one_argument_has_a_name_to_be_written_by() {
+        let unnamed = UnaryOp::ALL.iter().filter(|&&op| Unary(op).name().is_empty());
+        assert_eq!(unnamed.collect::<Vec<_>>(), [&UnaryOp::Neg]);
+    }
+}

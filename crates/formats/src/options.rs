@@ -1,6 +1,7 @@
 //! What a caller may change in a model while it is read.
 
 use maxncsp_interval::Relation;
+use maxncsp_model::internal::Overrides;
 
 use crate::error::{LoadError, Result, list, quote, suggest};
 use crate::graph::{Graph, Id};
@@ -10,52 +11,59 @@ use crate::text::composed;
 /// Changes to make to a model while it is read. The default makes none.
 #[derive(Clone, Debug, Default)]
 pub struct LoadOptions {
-    set: Vec<(String, String)>,
-    tolerance: Option<String>,
-    all_hard: bool,
-    relax: bool,
+    overrides: Overrides,
 }
 
 impl LoadOptions {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn from_overrides(mut overrides: Overrides) -> Self {
+        let set = std::mem::take(&mut overrides.set);
+        set.into_iter().fold(Self { overrides }, |options, (name, value)| options.with_set(name, value))
+    }
+
     /// Replaces the constant `name` with `value`, a constant expression. The last value for a name counts.
     #[must_use]
     pub fn with_set(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.set.push((composed(name.into().trim()).into_owned(), value.into()));
+        self.overrides.set.insert(composed(name.into().trim()).into_owned(), value.into());
         self
     }
 
     /// Reads every `a == b` as `abs(a - b) <= tolerance`, which is a constant expression.
     #[must_use]
-    pub fn with_tolerance(self, tolerance: impl Into<String>) -> Self {
-        Self { tolerance: Some(tolerance.into()), ..self }
+    pub fn with_tolerance(mut self, tolerance: impl Into<String>) -> Self {
+        self.overrides.tolerance = Some(tolerance.into());
+        self
     }
 
     /// Makes every constraint hard. Weights are then ignored.
     #[must_use]
-    pub fn with_all_hard(self, all_hard: bool) -> Self {
-        Self { all_hard, ..self }
+    pub fn with_all_hard(mut self, all_hard: bool) -> Self {
+        self.overrides.all_hard = all_hard;
+        self
     }
 
     /// Reads the integer and semi-continuous columns of an `.mps` or `.lp` file as real, instead of refusing them.
     #[must_use]
-    pub fn with_relax(self, relax: bool) -> Self {
-        Self { relax, ..self }
+    pub fn with_relax(mut self, relax: bool) -> Self {
+        self.overrides.relax = relax;
+        self
     }
 
     pub(crate) fn relax(&self) -> bool {
-        self.relax
+        self.overrides.relax
     }
 
     pub(crate) fn all_hard(&self) -> bool {
-        self.all_hard
+        self.overrides.all_hard
     }
 
     pub(crate) fn setting(&self, name: &str) -> Option<&str> {
-        self.set.iter().rfind(|(set, _)| set == name).map(|(_, value)| value.as_str())
+        self.overrides.set.get(name).map(String::as_str)
     }
 
     pub(crate) fn tolerance(&self, graph: &mut Graph) -> Result<Option<Id>> {
-        let Some(text) = &self.tolerance else { return Ok(None) };
+        let Some(text) = &self.overrides.tolerance else { return Ok(None) };
         let zero = graph.whole(0);
         match ncsp::option_value("--tolerance", text, graph, &ncsp::Names::default())?.finite() {
             Some(tolerance) if graph.is_surely(tolerance, Relation::Ge, zero) => Ok(Some(tolerance)),
@@ -69,7 +77,7 @@ impl LoadOptions {
 
     /// Refuses a setting for something that is not one of the model's `constants`.
     pub(crate) fn check_settings(&self, file: &str, constants: &[&str]) -> Result<()> {
-        let Some((name, _)) = self.set.iter().find(|(name, _)| !constants.contains(&name.as_str())) else {
+        let Some(name) = self.overrides.set.keys().find(|name| !constants.contains(&name.as_str())) else {
             return Ok(());
         };
         let help = suggest(name, constants.iter().copied()).unwrap_or_else(|| match constants {

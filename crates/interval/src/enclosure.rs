@@ -20,13 +20,10 @@ impl From<Interval> for Enclosure {
 
 impl UnaryOp {
     /// Every unary operation.
-    pub const ALL: &'static [Self] = {
-        use UnaryOp::*;
-        &[
-            Neg, Abs, Sqr, Sqrt, Exp, Ln, Log2, Log10, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh,
-            Asinh, Acosh, Atanh, Floor, Ceil, Sign,
-        ]
-    };
+    pub const ALL: &'static [Self] = crate::all_variants![
+        Neg, Abs, Sqr, Sqrt, Exp, Ln, Log2, Log10, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Asinh,
+        Acosh, Atanh, Floor, Ceil, Sign,
+    ];
 
     /// Encloses the operation's values on `x`.
     #[must_use]
@@ -66,10 +63,20 @@ impl UnaryOp {
 
 impl BinaryOp {
     /// Every binary operation.
-    pub const ALL: &'static [Self] = {
-        use BinaryOp::*;
-        &[Add, Sub, Mul, Div, Min, Max, Hypot, Atan2, Pow, PowConst, IfPositive, IfNotPositive]
-    };
+    pub const ALL: &'static [Self] = crate::all_variants![
+        Add,
+        Sub,
+        Mul,
+        Div,
+        Min,
+        Max,
+        Hypot,
+        Atan2,
+        Pow,
+        PowConst,
+        IfPositive,
+        IfNotPositive
+    ];
 
     /// Encloses the operation's values on `a` and `b`.
     #[must_use]

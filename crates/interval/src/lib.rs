@@ -36,6 +36,7 @@ mod processor;
 mod program;
 #[cfg(feature = "proptest")]
 mod strategies;
+mod variants;
 
 pub use boxes::{IntervalBox, volume};
 pub use decimal::DecimalError;
@@ -55,4 +56,5 @@ pub mod internal {
     pub use crate::affine::{AffineEvaluator, AffineForms};
     pub use crate::float_mode::FloatMode;
     pub use crate::kernel::limit_lanes;
+    pub use crate::program::{ClosedStep, evaluate};
 }

@@ -1,6 +1,6 @@
 //! Straight-line programs, which the many-lane evaluators run over the rows of a table.
 
-use crate::{BinaryOp, Interval, UnaryOp};
+use crate::{BinaryOp, Enclosure, Interval, UnaryOp};
 
 /// The most rows that one run of an evaluator takes: one for each bit of a `u64`.
 pub const BATCH: usize = 64;
@@ -19,6 +19,52 @@ pub enum Step {
     Unary(UnaryOp, usize),
     /// A function of two earlier slots.
     Binary(BinaryOp, usize, usize),
+}
+
+/// A [`Step`] that the other crates match with no wildcard, so that a new kind fails their build.
+#[derive(Clone, Copy)]
+#[allow(missing_docs)]
+pub enum ClosedStep {
+    Variable(usize),
+    Constant(Interval),
+    Column(usize),
+    Unary(UnaryOp, usize),
+    Binary(BinaryOp, usize, usize),
+}
+
+impl Step {
+    #[doc(hidden)]
+    #[inline]
+    #[must_use]
+    pub fn closed(self) -> ClosedStep {
+        match self {
+            Self::Variable(axis) => ClosedStep::Variable(axis),
+            Self::Constant(value) => ClosedStep::Constant(value),
+            Self::Column(column) => ClosedStep::Column(column),
+            Self::Unary(op, a) => ClosedStep::Unary(op, a),
+            Self::Binary(op, a, b) => ClosedStep::Binary(op, a, b),
+        }
+    }
+}
+
+/// Fills `values` with an enclosure of each step on a box, for the one row that has `cell` in each column.
+#[inline]
+pub fn evaluate(
+    steps: &[Step],
+    region: &[Interval],
+    cell: impl Fn(usize) -> Interval,
+    values: &mut Vec<Enclosure>,
+) {
+    values.clear();
+    for step in steps {
+        values.push(match *step {
+            Step::Variable(axis) => region[axis].into(),
+            Step::Constant(value) => value.into(),
+            Step::Column(column) => cell(column).into(),
+            Step::Unary(op, a) => op.apply(values[a]),
+            Step::Binary(op, a, b) => op.apply(values[a], values[b]),
+        });
+    }
 }
 
 /// A list of steps, each of which reads only the steps before it.

@@ -26,7 +26,5 @@ pub use verification::claim_of;
 /// The options that read a model as it was, or will be, read for a run with `options`.
 #[must_use]
 pub fn load_options(options: &RunOptions) -> LoadOptions {
-    let loading = LoadOptions::default().with_all_hard(options.all_hard()).with_relax(options.relax());
-    let loading = options.set().fold(loading, |loading, (name, value)| loading.with_set(name, value));
-    options.tolerance().into_iter().fold(loading, LoadOptions::with_tolerance)
+    LoadOptions::from_overrides(options.overrides().clone())
 }

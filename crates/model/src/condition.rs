@@ -35,7 +35,28 @@ pub enum ConditionKind {
     Not(Condition),
 }
 
+/// A [`ConditionKind`] that the other crates match with no wildcard, so that a new kind fails their build.
+#[derive(Clone, Copy)]
+#[allow(missing_docs)]
+pub enum ClosedCondition<'a> {
+    Compare(&'a Expr, Relation, &'a Expr),
+    All(&'a [Condition]),
+    Any(&'a [Condition]),
+    Not(&'a Condition),
+}
+
 impl Condition {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn closed(&self) -> ClosedCondition<'_> {
+        match self.kind() {
+            ConditionKind::Compare(left, relation, right) => ClosedCondition::Compare(left, *relation, right),
+            ConditionKind::All(parts) => ClosedCondition::All(parts),
+            ConditionKind::Any(parts) => ClosedCondition::Any(parts),
+            ConditionKind::Not(part) => ClosedCondition::Not(part),
+        }
+    }
+
     fn new(kind: ConditionKind) -> Self {
         let (mut facts, mut depth, mut parts) = (Facts::default(), 1, 1usize);
         let children = match &kind {

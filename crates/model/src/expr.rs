@@ -79,6 +79,16 @@ impl Facts {
 }
 
 impl Expr {
+    /// The same operation on what `replace` gives for each operand, or its first error. A leaf is itself.
+    #[doc(hidden)]
+    pub fn map_operands<'a, E>(&'a self, replace: impl Fn(&'a Self) -> Result<Self, E>) -> Result<Self, E> {
+        Ok(match self.kind() {
+            ExprKind::Variable(_) | ExprKind::Constant(_) | ExprKind::Column(_) => self.clone(),
+            ExprKind::Unary(op, a) => Self::unary(*op, replace(a)?),
+            ExprKind::Binary(op, a, b) => Self::binary(*op, replace(a)?, replace(b)?),
+        })
+    }
+
     fn new(kind: ExprKind, facts: Facts) -> Self {
         Self(Arc::new(Node { kind, facts, exact: None }))
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use maxncsp_interval::{Enclosure, Interval, Step};
+use maxncsp_interval::{Enclosure, Interval, Step, internal::evaluate};
 use rustc_hash::FxHashMap;
 
 use crate::{Expr, ExprKind};
@@ -88,16 +88,6 @@ impl Flat {
     /// # Panics
     /// If the box lacks an axis, or a column lacks the row.
     pub fn evaluate(&self, region: &[Interval], row: usize, values: &mut Vec<Enclosure>) {
-        values.clear();
-        for step in &self.steps {
-            values.push(match *step {
-                Step::Variable(axis) => region[axis].into(),
-                Step::Constant(value) => value.into(),
-                Step::Column(column) => self.columns[column][row].into(),
-                Step::Unary(op, a) => op.apply(values[a]),
-                Step::Binary(op, a, b) => op.apply(values[a], values[b]),
-                _ => unreachable!("flattening makes no other step"),
-            });
-        }
+        evaluate(&self.steps, region, |column| self.columns[column][row], values);
     }
 }

@@ -9,6 +9,7 @@ mod exact;
 mod expr;
 mod flat;
 mod model;
+mod overrides;
 mod score;
 #[cfg(feature = "proptest")]
 mod strategies;
@@ -28,6 +29,8 @@ pub use strategies::{arb_condition, arb_expr, arb_model, reference_verdict};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::compile::{Band, Edge, Logic, Part, Projective, Rivals, Tape};
+    pub use crate::condition::ClosedCondition;
     pub use crate::exact::{DecimalCells, LinearComparison, LongCell, Value, holds, verdict};
     pub use crate::flat::Flat;
+    pub use crate::overrides::Overrides;
 }

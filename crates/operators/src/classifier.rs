@@ -1,10 +1,16 @@
 //! Sorts constraints by their verdict on a box, on the many-lane kernel.
 
-use maxncsp_interval::{BATCH, Evaluator, Interval, Kernel, Relation, Verdict, with_default_float_mode};
+use maxncsp_interval::{
+    BATCH, Evaluator, Interval, IntervalBox, Kernel, Program, Relation, Step, Verdict,
+    with_default_float_mode,
+};
 use maxncsp_model::{
     Compiled,
     internal::{Band, Tape},
 };
+
+/// More constraints than this keep the lanes busy on one box, and spare the copying of their rows.
+const MOST_ACROSS_BOXES: usize = 16;
 
 /// Tests constraints on boxes with outward-rounded intervals. It keeps its buffers between calls.
 #[derive(Clone)]
@@ -13,6 +19,9 @@ pub struct Classifier<'a> {
     kernel: Kernel,
     evaluators: Vec<Option<Evaluator>>,
     bands: Vec<(u64, u64)>,
+    /// Evaluators that read the box from their table, so that each lane can have its own, and that table.
+    across_boxes: Vec<Option<Evaluator>>,
+    table: Vec<Interval>,
 }
 
 /// The verdicts on some constraints of one tape, one lane for each.
@@ -31,7 +40,14 @@ impl<'a> Classifier<'a> {
     #[must_use]
     pub fn new(model: &'a Compiled) -> Self {
         let evaluators = model.tapes().iter().map(|_| None).collect();
-        Self { model, kernel: Kernel::detect(), evaluators, bands: Vec::new() }
+        Self {
+            model,
+            kernel: Kernel::detect(),
+            evaluators,
+            bands: Vec::new(),
+            across_boxes: Vec::new(),
+            table: Vec::new(),
+        }
     }
 
     /// The model whose constraints it tests.
@@ -87,23 +103,90 @@ impl<'a> Classifier<'a> {
             evaluator.set_box(region);
             for constraints in run.chunks(tape.constraints().len().min(BATCH)) {
                 evaluator.run(tape.table(), constraints, tape.constraints().start);
-                let lanes = u64::MAX >> (BATCH - constraints.len());
-                self.bands.clear();
-                self.bands.extend(tape.bands().iter().map(|band| {
-                    let edges = band
-                        .comparisons()
-                        .map(|(relation, bound)| evaluator.compare(band.value, relation, bound));
-                    edges.fold((lanes, empty_lanes(evaluator, band)), |(holds, fails), edge| {
-                        (holds & edge.0, fails | edge.1)
-                    })
-                }));
-                let bands = &self.bands;
-                let holds = lanes & tape.logic().lanes(&|band| bands[band].0);
-                let fails = lanes & !tape.logic().lanes(&|band| !bands[band].1);
-                visit(Batch { tape, evaluator, bands, constraints, holds, fails });
+                let (holds, fails) = judge(tape, evaluator, constraints.len(), &mut self.bands);
+                visit(Batch { tape, evaluator, bands: &self.bands, constraints, holds, fails });
             }
         }
     }
+
+    /// Calls `visit` with the index of each of `regions` and each of `constraints` that holds on all of it.
+    /// Few constraints would leave lanes idle, so each lane then takes a box and a constraint. For the search
+    /// alone, as [`batches`](Self::batches).
+    #[doc(hidden)]
+    pub fn holding_on_each(
+        &mut self,
+        regions: &[IntervalBox],
+        constraints: &[u32],
+        mut visit: impl FnMut(usize, u32),
+    ) {
+        let rows: [u32; BATCH] = std::array::from_fn(|lane| lane as u32);
+        self.across_boxes.resize_with(self.evaluators.len(), || None);
+        for (index, tape, run) in self.model.runs(constraints) {
+            if run.len() > MOST_ACROSS_BOXES || tape.axes().is_empty() {
+                for (at, region) in regions.iter().enumerate() {
+                    self.batches(region, run, |batch| {
+                        set_lanes(batch.holds).for_each(|lane| visit(at, batch.constraints[lane]));
+                    });
+                }
+                continue;
+            }
+            let evaluator = self.across_boxes[index].get_or_insert_with(|| {
+                let mut evaluator = Evaluator::new(self.kernel, &with_box_in_row(tape), BATCH);
+                evaluator.set_box(&[]);
+                evaluator
+            });
+            let together = BATCH / run.len();
+            for (chunk, regions) in regions.chunks(together).enumerate() {
+                self.table.clear();
+                for region in regions {
+                    for &constraint in run {
+                        self.table.extend(tape.row(constraint).iter().copied());
+                        self.table.extend(tape.axes().iter().map(|&axis| region[axis]));
+                    }
+                }
+                let count = regions.len() * run.len();
+                evaluator.run(&self.table, &rows[..count], 0);
+                let (holds, _) = judge(tape, evaluator, count, &mut self.bands);
+                for (at, lanes) in (0..count).step_by(run.len()).map(|first| holds >> first).enumerate() {
+                    let own = lanes & ((1 << run.len()) - 1);
+                    set_lanes(own).for_each(|lane| visit(chunk * together + at, run[lane]));
+                }
+            }
+        }
+    }
+}
+
+/// The program of `tape`, reading its variables from further columns.
+fn with_box_in_row(tape: &Tape) -> Program {
+    let columns = tape.program().columns();
+    let steps = tape.program().steps().iter().map(|&step| match step {
+        Step::Variable(axis) => Step::Column(columns + tape.axes().partition_point(|&other| other < axis)),
+        other => other,
+    });
+    Program::new(steps.collect(), columns + tape.axes().len())
+}
+
+fn set_lanes(lanes: u64) -> impl Iterator<Item = usize> {
+    let rest = std::iter::successors(Some(lanes), |lanes| Some(lanes & lanes.wrapping_sub(1)));
+    rest.take_while(|&lanes| lanes != 0).map(|lanes| lanes.trailing_zeros() as usize)
+}
+
+/// Of the `count` lanes of the last run, those where the condition holds, and those where it holds nowhere.
+/// `bands` gets the same for each band.
+#[inline(always)]
+fn judge(tape: &Tape, evaluator: &Evaluator, count: usize, bands: &mut Vec<(u64, u64)>) -> (u64, u64) {
+    let lanes = u64::MAX >> (BATCH - count);
+    bands.clear();
+    bands.extend(tape.bands().iter().map(|band| {
+        let edges =
+            band.comparisons().map(|(relation, bound)| evaluator.compare(band.value, relation, bound));
+        edges.fold((lanes, empty_lanes(evaluator, band)), |(holds, fails), edge| {
+            (holds & edge.0, fails | edge.1)
+        })
+    }));
+    let holds = lanes & tape.logic().lanes(&|band| bands[band].0);
+    let fails = lanes & !tape.logic().lanes(&|band| !bands[band].1);
+    (holds, fails)
 }
 
 /// The lanes in which a band's bounds leave no room, as in `abs(x) < 0`. No value decides those.

@@ -22,10 +22,11 @@ pub fn ieo(
     iea(classifier, &[constraint], seed, region, epsilon)
 }
 
-/// IEA: the intersection of the inner extensions of `seed` for each of `constraints`.
+/// IEA: grows `seed` within `region`, while all of `constraints` are proved to hold on all of it.
 ///
-/// Neighbours in the list that lie on one tape are extended together, one in each lane, so ascending
-/// order is the fastest. `None` in the same cases as [`ieo`].
+/// Neighbours in the list that lie on one tape share one extension, one in each lane, so ascending order is
+/// the fastest. The extensions are then intersected, as Alg. 2 does with one for each constraint.
+/// `None` in the same cases as [`ieo`].
 ///
 /// # Panics
 /// As [`ieo`].

@@ -123,3 +123,13 @@ fn ieo_refuses_a_seed_outside_the_relation_or_the_box() {
         assert_eq!(ieo(&mut Classifier::new(&model), 0, &seed, model.domain(), &[0.1; 2]), None);
     }
 }
+
+#[test]
+fn constraints_on_one_tape_are_extended_together_and_so_leave_no_slack() {
+    // Alone, the slanted bound gives up height for width, and the upright one then takes that width away.
+    let model = plane(4.0, |x, y| [(x + y * Expr::column([1.0, 0.0])).le(Expr::column([4.0, 0.5]))]);
+    let (seed, mut classifier) = (IntervalBox::from_point(&[0.0; 2]), Classifier::new(&model));
+    let [a, b] = [0, 1].map(|row| ieo(&mut classifier, row, &seed, model.domain(), &[0.001; 2]).unwrap());
+    assert_near(&[0, 1].map(|axis| a[axis].intersect(b[axis])), [[-4.0, 0.5], [-4.0, 2.0]], 0.01);
+    assert_near(&grown(&model, [0.0; 2], 0.001), [[-4.0, 0.5], [-4.0, 3.5]], 0.01);
+}

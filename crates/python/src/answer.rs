@@ -41,6 +41,7 @@ struct Facts {
     best_subset: Option<usize>,
     nodes: u64,
     seconds: f64,
+    techniques: Vec<(String, [u64; 3])>,
 }
 
 #[derive(IntoPyObject)]
@@ -177,6 +178,10 @@ impl Answer {
             best_subset: solution.witness().map(|witness| witness.subset()),
             nodes: solution.stats().nodes,
             seconds: solution.stats().seconds,
+            techniques: solution
+                .techniques()
+                .map(|(name, stats)| (name.to_owned(), [stats.calls, stats.work, stats.successes]))
+                .collect(),
         })
     }
 

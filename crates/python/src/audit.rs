@@ -62,6 +62,7 @@ pub fn verify(
     })
 }
 
+#[deny(clippy::wildcard_enum_match_arm)]
 fn found(finding: &Finding) -> Found {
     match finding {
         Finding::Proved => ("proved", None, None, None),

@@ -3,8 +3,11 @@
 use std::sync::Arc;
 
 use maxncsp::{
-    interval::{BinaryOp, Interval, Step, UnaryOp},
-    model::{Condition, ConditionKind, Constraint, Expr, Score, internal::Flat},
+    interval::{BinaryOp, Interval, UnaryOp, internal::ClosedStep},
+    model::{
+        Condition, Constraint, Expr, Score,
+        internal::{ClosedCondition, Flat},
+    },
 };
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -73,13 +76,14 @@ fn unreadable() -> PyErr {
 pub fn write(Model { model, options }: &Model) -> PyResult<Vec<u8>> {
     let comparisons = model.constraints().iter().flat_map(|constraint| constraint.condition().comparisons());
     let flat = Flat::new(comparisons.flat_map(|(left, _, right)| [left, right]));
-    let nodes = flat.steps().iter().map(|step| match *step {
-        Step::Variable(axis) => Node::Variable(axis),
-        Step::Constant(value) => Node::Constant(ends(value)),
-        Step::Column(column) => Node::Column(flat.columns()[column].iter().copied().map(ends).collect()),
-        Step::Unary(op, a) => Node::Unary(format!("{op:?}"), a),
-        Step::Binary(op, a, b) => Node::Binary(format!("{op:?}"), a, b),
-        _ => unreachable!("flattening makes no other step"),
+    let nodes = flat.steps().iter().map(|step| match step.closed() {
+        ClosedStep::Variable(axis) => Node::Variable(axis),
+        ClosedStep::Constant(value) => Node::Constant(ends(value)),
+        ClosedStep::Column(column) => {
+            Node::Column(flat.columns()[column].iter().copied().map(ends).collect())
+        }
+        ClosedStep::Unary(op, a) => Node::Unary(format!("{op:?}"), a),
+        ClosedStep::Binary(op, a, b) => Node::Binary(format!("{op:?}"), a, b),
     });
     let mut sides = flat.roots();
     let variables = model.variables().iter();
@@ -120,16 +124,15 @@ fn statement(constraint: &Constraint, sides: &mut &[usize]) -> Statement {
 
 /// `sides` has the nodes of the comparisons that are still to come.
 fn postfix(condition: &Condition, sides: &mut &[usize], parts: &mut Vec<Part>) {
-    let (children, part) = match condition.kind() {
-        ConditionKind::Compare(_, relation, _) => {
+    let (children, part) = match condition.closed() {
+        ClosedCondition::Compare(_, relation, _) => {
             let part = Part::Compare(sides[0], format!("{relation:?}"), sides[1]);
             *sides = &sides[2..];
             (&[][..], part)
         }
-        ConditionKind::All(children) => (&children[..], Part::All(children.len())),
-        ConditionKind::Any(children) => (&children[..], Part::Any(children.len())),
-        ConditionKind::Not(child) => (std::slice::from_ref(child), Part::Not),
-        _ => unreachable!("a condition has no other connective"),
+        ClosedCondition::All(children) => (children, Part::All(children.len())),
+        ClosedCondition::Any(children) => (children, Part::Any(children.len())),
+        ClosedCondition::Not(child) => (std::slice::from_ref(child), Part::Not),
     };
     children.iter().for_each(|child| postfix(child, sides, parts));
     parts.push(part);

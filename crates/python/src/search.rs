@@ -29,6 +29,7 @@ struct Options {
     box_budget: Option<usize>,
     threads: Option<usize>,
     seed: u64,
+    disable: Vec<String>,
     cls_tries: Option<u32>,
     cls_steps: Option<u32>,
     cls_neighbours: Option<u32>,
@@ -81,7 +82,11 @@ impl Settings {
         settings = settings.with_memory_limit(options.memory_limit.unwrap_or_else(default_memory_limit));
         settings = given(settings, options.box_budget, Search::with_box_budget);
         settings = given(settings, options.threads, Search::with_threads);
+        settings = options.disable.iter().fold(settings, Search::with_disabled);
         settings.validate().map_err(refused)?;
+        if settings.algorithm() != maxncsp::Algorithm::Auto && !options.disable.is_empty() {
+            return Err(refused("disable needs the algorithm \"auto\""));
+        }
         Ok(Self(settings))
     }
 }

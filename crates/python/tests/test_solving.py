@@ -1,4 +1,5 @@
 import os
+import pickle
 import signal
 import threading
 from fractions import Fraction
@@ -151,3 +152,22 @@ def test_explain_names_the_conflict_and_the_way_out():
     assert explanation.points[0][0] <= 2
     assert explanation.relaxations[0].enough == pytest.approx(3, rel=0.02)
     assert "high" in str(explanation)
+
+
+def test_techniques_are_counted_turned_off_and_read_back():
+    model = maxncsp.Model()
+    x = model.var("x", 0, 10)
+    model.soft(abs(x - np.array([2, 2.5, 8])) <= 1)
+    assert model.solve().techniques["midpoint"]["calls"] > 0
+    for disable in ("midpoint", ["sweep", "midpoint"]):
+        result = model.solve(disable=disable)
+        assert result.lower == 2
+        assert result.techniques
+        assert "midpoint" not in result.techniques
+        assert pickle.loads(pickle.dumps(result)).techniques == result.techniques
+    with pytest.raises(ValueError, match="no technique `luck`"):
+        model.solve(disable="luck")
+    with pytest.raises(ValueError, match="needs the algorithm"):
+        model.solve(disable="sweep", algorithm="mid")
+    with pytest.raises(TypeError, match="disable must be"):
+        model.solve(disable=3)

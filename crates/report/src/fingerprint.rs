@@ -2,8 +2,11 @@
 
 use std::{io::Write, sync::Arc};
 
-use maxncsp_interval::{Interval, Step};
-use maxncsp_model::{Condition, ConditionKind, Model, internal::Flat};
+use maxncsp_interval::{Interval, internal::ClosedStep};
+use maxncsp_model::{
+    Condition, Model,
+    internal::{ClosedCondition, Flat},
+};
 use rustc_hash::FxHashMap;
 use twox_hash::XxHash3_128;
 
@@ -79,27 +82,26 @@ fn step_hashes(flat: &Flat) -> Vec<u128> {
     let (mut record, mut columns) = (Record::default(), FxHashMap::default());
     let mut hashes: Vec<u128> = Vec::with_capacity(flat.steps().len());
     for step in flat.steps() {
-        match *step {
-            Step::Variable(axis) => record.word(format_args!("axis {axis}")),
-            Step::Constant(value) => {
+        match step.closed() {
+            ClosedStep::Variable(axis) => record.word(format_args!("axis {axis}")),
+            ClosedStep::Constant(value) => {
                 record.word(format_args!("constant"));
                 record.interval(value);
             }
-            Step::Column(column) => {
+            ClosedStep::Column(column) => {
                 let cells = &flat.columns()[column];
                 record.word(format_args!("column"));
                 record.hash(*columns.entry(Arc::as_ptr(cells)).or_insert_with(|| column_hash(cells)));
             }
-            Step::Unary(op, a) => {
+            ClosedStep::Unary(op, a) => {
                 record.word(format_args!("{op:?}"));
                 record.hash(hashes[a]);
             }
-            Step::Binary(op, a, b) => {
+            ClosedStep::Binary(op, a, b) => {
                 record.word(format_args!("{op:?}"));
                 record.hash(hashes[a]);
                 record.hash(hashes[b]);
             }
-            _ => unreachable!("flattening makes no other step"),
         }
         hashes.push(record.finish());
     }
@@ -133,15 +135,14 @@ impl Record {
     }
 
     fn condition(&mut self, condition: &Condition, sides: &mut impl Iterator<Item = u128>) {
-        let (connective, parts) = match condition.kind() {
-            ConditionKind::Compare(_, relation, _) => {
+        let (connective, parts) = match condition.closed() {
+            ClosedCondition::Compare(_, relation, _) => {
                 self.word(format_args!("{relation:?}"));
                 return sides.take(2).for_each(|side| self.hash(side));
             }
-            ConditionKind::All(parts) => ("all", parts.as_slice()),
-            ConditionKind::Any(parts) => ("any", parts.as_slice()),
-            ConditionKind::Not(part) => ("not", std::slice::from_ref(part)),
-            _ => unreachable!("conditions have no other connective"),
+            ClosedCondition::All(parts) => ("all", parts),
+            ClosedCondition::Any(parts) => ("any", parts),
+            ClosedCondition::Not(part) => ("not", std::slice::from_ref(part)),
         };
         self.word(format_args!("{connective} {}", parts.len()));
         parts.iter().for_each(|part| self.condition(part, sides));

@@ -1,7 +1,10 @@
 //! Evaluates constraints as they were written, so that a miss is in the user's own units.
 
 use maxncsp_interval::{BATCH, Enclosure, Evaluator, Interval, Kernel, Program, Relation, Verdict};
-use maxncsp_model::{Condition, ConditionKind, Constraint, Model, internal::Flat};
+use maxncsp_model::{
+    Condition, Constraint, Model,
+    internal::{ClosedCondition, Flat},
+};
 
 /// A statement with fewer rows is not worth an evaluator's buffers.
 const FEWEST_FOR_LANES: usize = 8;
@@ -126,15 +129,14 @@ impl Sides {
 
 /// Judges `condition`, or its negation, given the sides of its comparisons from left to right.
 fn judge(condition: &Condition, negated: bool, sides: &mut impl Iterator<Item = Enclosure>) -> Judgement {
-    let (needs_all, parts) = match condition.kind() {
-        ConditionKind::Compare(_, relation, _) => {
+    let (needs_all, parts) = match condition.closed() {
+        ClosedCondition::Compare(_, relation, _) => {
             let mut side = || sides.next().expect("each comparison has two sides");
-            return compare(side(), if negated { relation.negated() } else { *relation }, side());
+            return compare(side(), if negated { relation.negated() } else { relation }, side());
         }
-        ConditionKind::Not(part) => return judge(part, !negated, sides),
-        ConditionKind::All(parts) => (!negated, parts),
-        ConditionKind::Any(parts) => (negated, parts),
-        _ => unreachable!("conditions have no other connective"),
+        ClosedCondition::Not(part) => return judge(part, !negated, sides),
+        ClosedCondition::All(parts) => (!negated, parts),
+        ClosedCondition::Any(parts) => (negated, parts),
     };
     let mut whole = match needs_all {
         true => Judgement { verdict: Verdict::HoldsEverywhere, miss: 0.0 },

@@ -1,17 +1,13 @@
 //! What a result file records of the run that made it.
 
-use std::collections::BTreeMap;
-
+use maxncsp_model::internal::Overrides;
 use maxncsp_search::Settings;
 
 /// Everything besides the model's files that shapes an answer: changes to the model, and the search's settings.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct RunOptions {
     search: Settings,
-    set: BTreeMap<String, String>,
-    tolerance: Option<String>,
-    all_hard: bool,
-    relax: bool,
+    overrides: Overrides,
 }
 
 impl RunOptions {
@@ -24,26 +20,29 @@ impl RunOptions {
     /// Records that the constant `name` is replaced by `value`. The last value for a name counts.
     #[must_use]
     pub fn with_set(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.set.insert(name.into(), value.into());
+        self.overrides.set.insert(name.into(), value.into());
         self
     }
 
     /// Records that every `a == b` is read as `abs(a - b) <= tolerance`.
     #[must_use]
-    pub fn with_tolerance(self, tolerance: impl Into<String>) -> Self {
-        Self { tolerance: Some(tolerance.into()), ..self }
+    pub fn with_tolerance(mut self, tolerance: impl Into<String>) -> Self {
+        self.overrides.tolerance = Some(tolerance.into());
+        self
     }
 
     /// Records whether every constraint is made hard.
     #[must_use]
-    pub fn with_all_hard(self, all_hard: bool) -> Self {
-        Self { all_hard, ..self }
+    pub fn with_all_hard(mut self, all_hard: bool) -> Self {
+        self.overrides.all_hard = all_hard;
+        self
     }
 
     /// Records whether the integer columns of a linear program are read as real.
     #[must_use]
-    pub fn with_relax(self, relax: bool) -> Self {
-        Self { relax, ..self }
+    pub fn with_relax(mut self, relax: bool) -> Self {
+        self.overrides.relax = relax;
+        self
     }
 
     /// The settings of the search. A result file stores neither its limits nor its threads.
@@ -54,24 +53,30 @@ impl RunOptions {
 
     /// The replaced constants and their values as typed, sorted by name.
     pub fn set(&self) -> impl ExactSizeIterator<Item = (&str, &str)> {
-        self.set.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+        self.overrides.set.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
     /// The tolerance of equalities, as typed.
     #[must_use]
     pub fn tolerance(&self) -> Option<&str> {
-        self.tolerance.as_deref()
+        self.overrides.tolerance.as_deref()
     }
 
     /// Whether every constraint is made hard.
     #[must_use]
     pub fn all_hard(&self) -> bool {
-        self.all_hard
+        self.overrides.all_hard
     }
 
     /// Whether the integer columns of a linear program are read as real.
     #[must_use]
     pub fn relax(&self) -> bool {
-        self.relax
+        self.overrides.relax
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn overrides(&self) -> &Overrides {
+        &self.overrides
     }
 }

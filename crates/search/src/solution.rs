@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use maxncsp_interval::{Interval, volume, with_default_float_mode};
+use maxncsp_interval::{Interval, all_variants, volume, with_default_float_mode};
 use maxncsp_model::Score;
 
 use crate::{Near, Witness};
@@ -23,6 +23,9 @@ pub enum Status {
 }
 
 impl Status {
+    /// Every status.
+    pub const ALL: &[Self] = all_variants![Optimal, Gap, Infeasible, Stopped];
+
     /// Its name in result files.
     #[must_use]
     pub fn name(self) -> &'static str {
@@ -45,6 +48,21 @@ pub enum StopReason {
     MemoryLimit,
     /// The caller cancelled it.
     Cancelled,
+}
+
+impl StopReason {
+    /// Every reason.
+    pub const ALL: &[Self] = all_variants![TimeLimit, MemoryLimit, Cancelled];
+
+    /// Its name in result files.
+    #[must_use]
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::TimeLimit => "time-limit",
+            Self::MemoryLimit => "memory-limit",
+            Self::Cancelled => "cancelled",
+        }
+    }
 }
 
 /// What a search cost.

@@ -1,6 +1,6 @@
 //! The two sides of a comparison, as a list of steps over the variables that they use.
 
-use maxncsp_interval::{BinaryOp, Enclosure, Interval, Step, UnaryOp};
+use maxncsp_interval::{BinaryOp, Enclosure, Interval, UnaryOp, internal::ClosedStep};
 use maxncsp_model::{Expr, internal::Flat};
 use rustc_hash::FxHashMap;
 
@@ -99,17 +99,16 @@ impl Builder {
         let flat = Flat::new([left, right]);
         let mut terms = Vec::with_capacity(flat.steps().len());
         for step in flat.steps() {
-            terms.push(match *step {
-                Step::Variable(axis) => self.variable(axis),
-                Step::Constant(value) => self.fixed(None, vec![value.into()]),
-                Step::Column(column) => {
+            terms.push(match step.closed() {
+                ClosedStep::Variable(axis) => self.variable(axis),
+                ClosedStep::Constant(value) => self.fixed(None, vec![value.into()]),
+                ClosedStep::Column(column) => {
                     let cells = &flat.columns()[column];
                     let values = cells.iter().map(|&cell| cell.into()).collect();
                     self.fixed(Some(Origin::Column(cells.as_ptr().addr())), values)
                 }
-                Step::Unary(op, a) => self.unary(op, terms[a]),
-                Step::Binary(op, a, b) => self.binary(op, terms[a], terms[b]),
-                _ => unreachable!("flattening makes no other step"),
+                ClosedStep::Unary(op, a) => self.unary(op, terms[a]),
+                ClosedStep::Binary(op, a, b) => self.binary(op, terms[a], terms[b]),
             });
         }
         (terms[flat.roots()[0]], terms[flat.roots()[1]])

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use maxncsp_interval::{Interval, IntervalBox, Relation, UnaryOp, volume};
-use maxncsp_model::{Condition, ConditionKind, Expr, Model, Score, Variable};
+use maxncsp_model::{Condition, Expr, Model, Score, Variable, internal::ClosedCondition};
 
 use crate::formula::{Builder, Formula, Term};
 
@@ -137,14 +137,13 @@ impl<'a> Rules<'a> {
 
 /// Where a condition holds or, if `negated`, where it fails. Where it is undefined it does neither.
 fn read(condition: &Condition, negated: bool, formulas: &mut Vec<Formula>) -> Logic {
-    let (parts, all) = match condition.kind() {
-        ConditionKind::Compare(left, relation, right) => {
-            return comparison(left, if negated { relation.negated() } else { *relation }, right, formulas);
+    let (parts, all) = match condition.closed() {
+        ClosedCondition::Compare(left, relation, right) => {
+            return comparison(left, if negated { relation.negated() } else { relation }, right, formulas);
         }
-        ConditionKind::Not(part) => return read(part, !negated, formulas),
-        ConditionKind::All(parts) => (parts, !negated),
-        ConditionKind::Any(parts) => (parts, negated),
-        _ => unreachable!("a model has no other connective"),
+        ClosedCondition::Not(part) => return read(part, !negated, formulas),
+        ClosedCondition::All(parts) => (parts, !negated),
+        ClosedCondition::Any(parts) => (parts, negated),
     };
     join(all, parts.iter().map(|part| read(part, negated, formulas)).collect())
 }

@@ -91,6 +91,7 @@ fn describe(
     verification: &Verification,
 ) -> io::Result<()> {
     for (guarantee, finding) in verification.findings() {
+        #[deny(clippy::wildcard_enum_match_arm)]
         let (word, detail) = match finding {
             Finding::Proved => ("proved", statement(guarantee, file.solution())),
             Finding::Undecided { boxes, volume, .. } => (
@@ -107,7 +108,8 @@ fn describe(
                 ("REFUTED", format!("{reason}, at {}", named.collect::<Vec<_>>().join(", ")))
             }
             Finding::Refuted { reason, .. } => ("REFUTED", reason.clone()),
-            _ => ("-", "not claimed".to_owned()),
+            Finding::NotClaimed => ("-", "not claimed".to_owned()),
+            other => ("NOT PROVED", format!("{other:?}")),
         };
         writeln!(out, "{guarantee:<14}{word:<12}{}", printable(&detail))?;
     }
@@ -120,22 +122,26 @@ fn describe(
 }
 
 /// What a guarantee says of this solution.
+#[deny(clippy::wildcard_enum_match_arm)]
 fn statement(guarantee: Guarantee, solution: &Solution) -> String {
     let level = solution.level().unwrap_or_default();
-    match (guarantee, solution.upper()) {
-        (Guarantee::LowerBound, _) => {
+    match guarantee {
+        Guarantee::LowerBound => {
             format!("the witness scores {} or more", solution.lower().unwrap_or_default())
         }
-        (Guarantee::UpperBound, Some(upper)) => format!("no point scores more than {upper}"),
-        (Guarantee::UpperBound, None) => "no point satisfies the hard constraints".to_owned(),
-        (Guarantee::Soundness, _) => match solution.inner().len() {
+        Guarantee::UpperBound => match solution.upper() {
+            Some(upper) => format!("no point scores more than {upper}"),
+            None => "no point satisfies the hard constraints".to_owned(),
+        },
+        Guarantee::Soundness => match solution.inner().len() {
             0 if !solution.roots().is_empty() => format!("every further root scores {level} or more"),
             0 => "there is no inner box".to_owned(),
             1 => format!("every point of the inner box scores {level} or more"),
             count => format!("every point of the {count} inner boxes scores {level} or more"),
         },
-        (Guarantee::Completeness, _) => format!("every point that scores {level} or more is in a box"),
-        _ => "boxes share faces at most".to_owned(),
+        Guarantee::Completeness => format!("every point that scores {level} or more is in a box"),
+        Guarantee::NoOverlap => "boxes share faces at most".to_owned(),
+        _ => String::new(),
     }
 }
 

@@ -108,3 +108,40 @@ fn completions_know_the_options() {
         assert!(Folder::new().output(&format!("completions {shell}")).contains("optimum-only"));
     }
 }
+
+#[test]
+fn a_disabled_technique_is_recorded_and_leaves_the_statistics() {
+    let folder = Folder::new();
+    let (all, fewer) =
+        (folder.json("solve fit.ncsp"), folder.json("solve fit.ncsp --disable sweep --disable midpoint"));
+    assert!(all["stats"]["techniques"]["midpoint"]["calls"].as_u64() > Some(0));
+    assert_eq!(all["settings"]["disabled"], serde_json::json!([]));
+    assert_eq!(fewer["settings"]["disabled"], serde_json::json!(["midpoint", "sweep"]));
+    assert!(fewer["stats"]["techniques"].get("midpoint").is_none());
+    assert_eq!(fewer["optimum"], all["optimum"]);
+
+    folder.output("solve fit.ncsp --disable midpoint --output fewer.json");
+    assert!(folder.output("verify fit.ncsp fewer.json").contains("Accepted"));
+    folder.assert_refused("solve fit.ncsp --disable luck", "no technique `luck`: choose from ");
+    folder.assert_refused("solve fit.ncsp --disable sweep --algorithm mid", "needs --algorithm auto");
+}
+
+#[test]
+fn stats_prints_the_counts_of_the_result_file_and_keeps_them_out_of_json() {
+    let folder = Folder::new();
+    let run = folder.run("solve fit.ncsp --stats --json");
+    let result: serde_json::Value = serde_json::from_str(&run.out).unwrap();
+    let techniques = result["stats"]["techniques"].as_object().unwrap();
+    for table in [run.err, folder.output("solve fit.ncsp --stats")] {
+        let rows: Vec<Vec<&str>> = table.lines().map(|line| line.split_whitespace().collect()).collect();
+        let rows = rows.rsplit(|row| row == &["Technique", "Calls", "Work", "Successes"]).next().unwrap();
+        assert_eq!(rows.len(), techniques.len(), "{table}");
+        for row in rows {
+            assert_eq!(
+                row[1..],
+                ["calls", "work", "successes"].map(|count| techniques[row[0]][count].to_string())
+            );
+        }
+    }
+    assert!(!techniques.is_empty() && !folder.output("solve fit.ncsp").contains("Technique"));
+}

@@ -2,7 +2,7 @@
 
 use std::{rc::Rc, sync::Arc};
 
-use maxncsp_interval::{BinaryOp, Enclosure, Interval, Relation, Step, UnaryOp};
+use maxncsp_interval::{BinaryOp, Enclosure, Interval, Relation, UnaryOp, internal::ClosedStep};
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -90,13 +90,12 @@ pub(super) fn lower(condition: &Condition) -> (Shape, Vec<Fixed>) {
     let mut lowering = Lowering::default();
     let mut values: Vec<Value> = Vec::with_capacity(flat.steps().len());
     for step in flat.steps() {
-        values.push(match *step {
-            Step::Variable(axis) => Value::Slot(lowering.intern(Op::Variable(axis))),
-            Step::Constant(value) => Value::Fixed(Fixed::Constant(Rc::new(value))),
-            Step::Column(column) => Value::Fixed(Fixed::Column(Arc::clone(&flat.columns()[column]))),
-            Step::Unary(op, a) => lowering.unary(op, &values[a]),
-            Step::Binary(op, a, b) => lowering.binary(op, &values[a], &values[b]),
-            _ => unreachable!("flattening makes no other step"),
+        values.push(match step.closed() {
+            ClosedStep::Variable(axis) => Value::Slot(lowering.intern(Op::Variable(axis))),
+            ClosedStep::Constant(value) => Value::Fixed(Fixed::Constant(Rc::new(value))),
+            ClosedStep::Column(column) => Value::Fixed(Fixed::Column(Arc::clone(&flat.columns()[column]))),
+            ClosedStep::Unary(op, a) => lowering.unary(op, &values[a]),
+            ClosedStep::Binary(op, a, b) => lowering.binary(op, &values[a], &values[b]),
         });
     }
     let halves = bounds.iter().zip(flat.roots().chunks(2)).map(|(Bound { relation, .. }, roots)| {

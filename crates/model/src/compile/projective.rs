@@ -5,7 +5,7 @@
 //! a constraint holds exactly where the original does. At `w = 0` lie the directions to infinity, and there
 //! `a * x + b - y` has lost `y` and its tolerance, so that few rows of a fit can hold together.
 
-use maxncsp_interval::{BinaryOp, Interval, IntervalBox, Program, Step, UnaryOp};
+use maxncsp_interval::{BinaryOp, Interval, IntervalBox, Program, Step, UnaryOp, internal::ClosedStep};
 
 use super::{Band, Compiled, DOMAIN_BOUND, Edge, Logic, Tape};
 
@@ -124,11 +124,11 @@ impl<'a> Rewriter<'a> {
     fn tape(&mut self, tape: &Tape) -> Tape {
         let mut values: Vec<Value> = Vec::new();
         for &step in tape.program().steps() {
-            let value = match step {
-                Step::Variable(axis) => self.variable(axis),
-                Step::Unary(op, a) => self.unary(op, values[a]),
-                Step::Binary(op, a, b) => self.binary(op, values[a], values[b]),
-                fixed => (self.push(fixed), 0),
+            let value = match step.closed() {
+                ClosedStep::Variable(axis) => self.variable(axis),
+                ClosedStep::Unary(op, a) => self.unary(op, values[a]),
+                ClosedStep::Binary(op, a, b) => self.binary(op, values[a], values[b]),
+                ClosedStep::Constant(_) | ClosedStep::Column(_) => (self.push(step), 0),
             };
             values.push(if value.1 > MOST_DEGREE { (self.with_degree(value, 0), 0) } else { value });
         }

@@ -2,7 +2,7 @@
 
 use std::{ops::Range, sync::Arc};
 
-use maxncsp_interval::{Interval, Program, Relation, Step};
+use maxncsp_interval::{Enclosure, Interval, Program, Relation, Step, internal::evaluate};
 
 use super::{
     Member,
@@ -153,6 +153,13 @@ impl Tape {
     pub fn row(&self, constraint: u32) -> &[Interval] {
         let columns = self.program.columns();
         &self.table[(constraint - self.constraints.start) as usize * columns..][..columns]
+    }
+
+    /// Fills `values` with an enclosure of each slot on a box, for one constraint, in scalar arithmetic.
+    #[inline]
+    pub fn evaluate(&self, constraint: u32, region: &[Interval], values: &mut Vec<Enclosure>) {
+        let row = self.row(constraint);
+        evaluate(self.program.steps(), region, |column| row[column], values);
     }
 
     /// The numbers of its constraints, one for each row.

@@ -1,6 +1,6 @@
 //! One constraint's values on a box, its comparisons as equations, and their interval gradients.
 
-use maxncsp_interval::{Enclosure, Interval, Relation, Step, Verdict};
+use maxncsp_interval::{Enclosure, Interval, Relation, Step, Verdict, internal::ClosedStep};
 use maxncsp_model::{
     Compiled,
     internal::{Logic, Tape},
@@ -85,7 +85,7 @@ impl<'a> Sweep<'a> {
     /// Encloses every slot of `constraint` on `region`. The other methods then speak of that.
     pub fn evaluate(&mut self, constraint: u32, region: &[Interval]) {
         let tape = self.tape(constraint);
-        crate::outer::sweep_forward(tape, constraint, region, &mut self.values);
+        tape.evaluate(constraint, region, &mut self.values);
         self.constraint = constraint;
         self.work += STEP_WORK * (4 + self.values.len() as u64);
     }
@@ -203,19 +203,19 @@ impl<'a> Sweep<'a> {
                     adjoints[operand] += if slope == Interval::ONE { adjoint } else { adjoint * slope };
                 }
             };
-            let is_smooth = match *step {
+            let is_smooth = match step.closed() {
                 _ if adjoint == Interval::ZERO => true,
-                Step::Variable(axis) => {
+                ClosedStep::Variable(axis) => {
                     row.push((axis, adjoint));
                     adjoint.is_bounded() && !adjoint.is_empty()
                 }
-                Step::Unary(op, a) => {
+                ClosedStep::Unary(op, a) => {
                     slopes::unary(op, of(a), of(slot)).map(|slope| pass(a, slope)).is_some()
                 }
-                Step::Binary(op, a, b) => slopes::binary(op, of(a), of(b), of(slot))
+                ClosedStep::Binary(op, a, b) => slopes::binary(op, of(a), of(b), of(slot))
                     .map(|[along_a, along_b]| (pass(a, along_a), pass(b, along_b)))
                     .is_some(),
-                _ => true,
+                ClosedStep::Constant(_) | ClosedStep::Column(_) => true,
             };
             if !is_smooth {
                 return false;

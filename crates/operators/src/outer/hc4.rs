@@ -146,26 +146,10 @@ impl Oco for Hc4Revise<'_> {
     fn contract(&mut self, constraint: u32, region: &mut [Interval]) -> bool {
         with_default_float_mode(|| {
             let tape = &self.model.tapes()[self.model.tape_of(constraint)];
-            sweep_forward(tape, constraint, region, &mut self.forward);
+            tape.evaluate(constraint, region, &mut self.forward);
             self.narrowed.resize(self.forward.len(), Interval::ENTIRE);
             self.pending.resize(self.forward.len().div_ceil(64), 0);
             self.narrow(tape, tape.logic(), region)
         })
-    }
-}
-
-/// Fills `values` with an enclosure of each slot of one constraint of `tape`.
-pub(crate) fn sweep_forward(tape: &Tape, constraint: u32, region: &[Interval], values: &mut Vec<Enclosure>) {
-    let row = tape.row(constraint);
-    values.clear();
-    for step in tape.program().steps() {
-        values.push(match *step {
-            Step::Variable(axis) => region[axis].into(),
-            Step::Constant(value) => value.into(),
-            Step::Column(column) => row[column].into(),
-            Step::Unary(op, a) => op.apply(values[a]),
-            Step::Binary(op, a, b) => op.apply(values[a], values[b]),
-            _ => Enclosure { value: Interval::ENTIRE, defined: false },
-        });
     }
 }

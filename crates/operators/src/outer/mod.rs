@@ -8,7 +8,6 @@ mod shaving;
 pub use ac3::Ac3;
 pub use box_narrowing::BoxNarrowing;
 pub use hc4::Hc4Revise;
-pub(crate) use hc4::sweep_forward;
 use maxncsp_interval::Interval;
 use maxncsp_model::Compiled;
 pub use shaving::Shaving;

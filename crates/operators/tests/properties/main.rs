@@ -83,6 +83,20 @@ proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
+    fn lanes_across_boxes_find_what_one_box_at_a_time_does((model, points) in with_points(), copies in 1..4usize) {
+        let compiled = Compiled::new(&model);
+        let mut classifier = Classifier::new(&compiled);
+        let all: Vec<u32> = (0..compiled.len()).collect();
+        let regions: Vec<_> =
+            points.iter().cycle().take(copies * points.len()).map(|point| IntervalBox::from_point(point)).collect();
+        let mut found = vec![Vec::new(); regions.len()];
+        classifier.holding_on_each(&regions, &all, |index, constraint| found[index].push(constraint));
+        for (region, found) in regions.iter().zip(found) {
+            prop_assert_eq!(found, cs(&mut classifier, &all, region));
+        }
+    }
+
+    #[test]
     fn hc4_revise_contracts_and_loses_no_solution((model, points) in with_points()) {
         loses_no_solution(&model, &points, Hc4Revise::new(&Compiled::new(&model)))?;
     }

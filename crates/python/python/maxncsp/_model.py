@@ -124,6 +124,7 @@ class Model:
         box_budget: int | None = None,
         threads: int | None = None,
         seed: int = 0,
+        disable: str | Iterable[str] = (),
         cls_tries: int | None = None,
         cls_steps: int | None = None,
         cls_neighbours: int | None = None,
@@ -148,6 +149,7 @@ class Model:
             box_budget: Without `epsilon`, refining stops at about this many boxes.
             threads: All cores by default. The answer does not depend on it.
             seed: Seeds the random choices.
+            disable: Techniques of "auto" to turn off, which never changes a guarantee.
             cls_tries, cls_steps, cls_neighbours, cls_radius, cls_width: The local search of "cls".
             progress: Called on this thread with a `Progress`, up to twenty times a second.
             client: A `dask.distributed.Client` whose workers run the proof.
@@ -163,6 +165,7 @@ class Model:
             box_budget=box_budget,
             threads=threads,
             seed=seed,
+            disable=disable,
             cls_tries=cls_tries,
             cls_steps=cls_steps,
             cls_neighbours=cls_neighbours,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+from collections.abc import Iterable
 from typing import Any
 
 from . import _core
@@ -22,7 +23,7 @@ _SCORES = ("at_least", "slack")
 
 
 def settings(
-    algorithm: str = "auto", optimum_only: bool = False, seed: int = 0, **given: Any
+    algorithm: str = "auto", optimum_only: bool = False, seed: int = 0, disable: Any = (), **given: Any
 ) -> _core.Settings:
     options: dict[str, Any] = dict.fromkeys([*_COUNTS, *_REALS, *_SCORES])
     for name, value in given.items():
@@ -36,7 +37,14 @@ def settings(
             # Weights are decimals, so 0.3 here is the sum of the weights 0.1 and 0.2.
             options[name] = str(value)
     options.update(algorithm=str(algorithm), optimum_only=bool(optimum_only), seed=count("seed", seed, 64))
-    return _core.Settings(options)
+    return _core.Settings({**options, "disable": _names(disable)})
+
+
+def _names(disable: Any) -> list[str]:
+    names = list(disable) if isinstance(disable, Iterable) and not isinstance(disable, str) else [disable]
+    if not all(isinstance(name, str) for name in names):
+        raise TypeError(f"disable must be the name of a technique, or several, not {disable!r}")
+    return names
 
 
 def _real(name: str, value: Any) -> float:

@@ -59,6 +59,7 @@ class Result:
         variables: The name of each axis.
         nodes: The boxes examined.
         seconds: The time of the search.
+        techniques: The "calls", "work" and "successes" of each technique that applied and was on.
     """
 
     @in_default_mode
@@ -75,6 +76,10 @@ class Result:
         self.variables: list[str] = facts["variables"]
         self.nodes: int = facts["nodes"]
         self.seconds: float = facts["seconds"]
+        self.techniques: dict[str, dict[str, int]] = {
+            name: {"calls": calls, "work": work, "successes": successes}
+            for name, (calls, work, successes) in facts["techniques"]
+        }
 
     @cached_property
     def constraints(self) -> list[str]:

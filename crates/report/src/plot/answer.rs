@@ -7,10 +7,12 @@ use maxncsp_model::{Compiled, Model, Score};
 use maxncsp_search::{Solution, Status};
 
 use super::{
-    MOST_AXES, Plot,
     scene::Colour,
     view::{self, Frame, Span},
 };
+
+/// The most variables whose pairs fit in one picture.
+pub const MOST_AXES: usize = 8;
 
 /// Okabe and Ito's colours, which stay apart under each kind of colour blindness, after the boundary's grey.
 pub const COLOURS: [Colour; 8] = [
@@ -55,11 +57,16 @@ pub struct Answer<'a> {
 }
 
 impl<'a> Answer<'a> {
-    pub fn new(plot: &'a Plot<'a>) -> Self {
-        let (solution, model) = (plot.solution, plot.model);
+    pub fn new(
+        solution: &'a Solution,
+        model: Option<&'a Model>,
+        variables: &'a [&'a str],
+        constraints: &'a [String],
+        axes: Option<Vec<usize>>,
+    ) -> Self {
         let domain = |axis: usize| model.map_or(Interval::ENTIRE, |model| model.variables()[axis].outer());
         let spans = view::answer_spans(solution, domain);
-        let axes = plot.axes.clone().unwrap_or_else(|| {
+        let axes = axes.unwrap_or_else(|| {
             let mut axes: Vec<usize> = (0..solution.dimension()).collect();
             axes.sort_by_key(|&axis| domain(axis).is_point());
             let free = axes.iter().filter(|&&axis| !domain(axis).is_point()).count();
@@ -77,8 +84,8 @@ impl<'a> Answer<'a> {
         let mut answer = Self {
             solution,
             model,
-            variables: &plot.variables,
-            constraints: &plot.constraints,
+            variables,
+            constraints,
             axes,
             spans,
             ranked,

@@ -3,9 +3,9 @@
 use super::{
     answer::{Answer, Plane},
     legend::{self, Key},
-    panel::Panel,
     scene::{self, Anchor, FAINT_INK, Scene, Text},
-    view,
+    viewport::Panel,
+    zoom,
 };
 
 /// The room left of a panel for its labels.
@@ -43,7 +43,7 @@ pub fn draw(answer: &Answer) -> Scene {
 
 /// One plane, ever closer: side by side, or one above the other for the score along an axis.
 fn draw_steps(answer: &Answer, plane: Plane, scene: &mut Scene, key: &mut Key) {
-    let steps = view::steps(answer, plane);
+    let steps = zoom::steps(answer, plane);
     let size = match (plane.y, steps.len()) {
         (None, 1) => [700.0, 300.0],
         (None, _) => [700.0, 190.0],

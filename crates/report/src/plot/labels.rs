@@ -5,9 +5,9 @@ use super::{
     cover::Grid,
     legend::SOFT_PEN,
     outline::Outline,
-    panel::{Panel, TICK_SIZE, shifted},
     scene::{self, Anchor, PAPER, Point, Scene, Text},
     view::{Frame, Span},
+    viewport::{Panel, TICK_SIZE, shifted},
 };
 
 pub fn draw(panel: &Panel, answer: &Answer, outlines: &[Outline], scene: &mut Scene) {

@@ -106,7 +106,7 @@ mod tests {
         parts.boundary_sides = (0..2000).map(&mut side).collect();
         let (solution, names) = (Solution::from_parts(parts).unwrap(), ["x", "y"].map(String::from));
         let plot = Plot::from_names(&names, &[], &solution).unwrap();
-        let answer = Answer::new(&plot);
+        let answer = plot.answer();
 
         let merged = merge(&answer, 300);
         assert_eq!((merged.len(), merged.iter().map(|group| group.count).sum()), (300, 2000));

@@ -15,6 +15,8 @@ mod scene;
 mod svg;
 mod ticks;
 mod view;
+mod viewport;
+mod zoom;
 
 use std::path::Path;
 
@@ -22,10 +24,7 @@ use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::Model;
 use maxncsp_search::Solution;
 
-use self::answer::Answer;
-
-/// The most variables whose pairs fit in one picture.
-const MOST_AXES: usize = 8;
+use self::answer::{Answer, MOST_AXES};
 
 /// The kind of file that a [`Plot`] is written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -121,22 +120,26 @@ impl<'a> Plot<'a> {
         find_axes(&variable_names(model), names).map(drop)
     }
 
+    fn answer(&self) -> Answer<'_> {
+        Answer::new(self.solution, self.model, &self.variables, &self.constraints, self.axes.clone())
+    }
+
     /// The picture as SVG.
     #[must_use]
     pub fn to_svg(&self) -> String {
-        with_default_float_mode(|| svg::write(&figure::draw(&Answer::new(self))))
+        with_default_float_mode(|| svg::write(&figure::draw(&self.answer())))
     }
 
     /// The picture as PNG, at twice the SVG's size.
     #[must_use]
     pub fn to_png(&self) -> Vec<u8> {
-        with_default_float_mode(|| png::write(&figure::draw(&Answer::new(self))))
+        with_default_float_mode(|| png::write(&figure::draw(&self.answer())))
     }
 
     /// The picture as one self-contained page.
     #[must_use]
     pub fn to_html(&self) -> String {
-        with_default_float_mode(|| page::write(&Answer::new(self)))
+        with_default_float_mode(|| page::write(&self.answer()))
     }
 
     /// The bytes of a file in this format.

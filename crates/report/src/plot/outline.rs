@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use maxncsp_interval::{Enclosure, Interval, Step, Verdict};
+use maxncsp_interval::{Enclosure, Interval, Verdict};
 use maxncsp_model::{
     Compiled,
     internal::{Band, Tape},
 };
-use maxncsp_operators::Classifier;
+use maxncsp_operators::{Classifier, ps};
 
 use super::{
     answer::{Answer, Plane},
@@ -54,8 +54,7 @@ pub fn outlines(answer: &Answer, plane: Plane, frame: Frame) -> Outlines {
         }
         let Some(index) = model.soft_index(constraint).or(model.hard_index(constraint)) else { continue };
         let tape = &model.tapes()[model.tape_of(constraint)];
-        let row = tape.row(constraint);
-        let mut tracer = Tracer { tape, row, plane, frame, values: Vec::new(), steps: &mut steps };
+        let mut tracer = Tracer { tape, constraint, plane, frame, values: Vec::new(), steps: &mut steps };
         let lines = tracer.trace();
         if !lines.is_empty() {
             outlines.drawn.push(Outline { hard: model.is_hard(constraint), index, lines });
@@ -65,27 +64,16 @@ pub fn outlines(answer: &Answer, plane: Plane, frame: Frame) -> Outlines {
     outlines
 }
 
-/// Those of `constraints` that are undecided on `region`.
-pub fn undecided(classifier: &mut Classifier, region: &[Interval], constraints: &[u32]) -> Vec<u32> {
-    let mut found = Vec::new();
-    classifier.classify(region, constraints, |constraint, verdict| {
-        if verdict == Verdict::Undecided {
-            found.push(constraint);
-        }
-    });
-    found
-}
-
 /// The constraints that cross `region`: a few hard ones, those along the answer's edge, then an even sample.
 fn most_telling_first(answer: &Answer, model: &Compiled, region: &[Interval]) -> Vec<u32> {
     let mut classifier = Classifier::new(model);
-    let mut crossing = undecided(&mut classifier, region, &(0..model.len()).collect::<Vec<_>>());
+    let mut crossing = ps(&mut classifier, &(0..model.len()).collect::<Vec<_>>(), region);
     if crossing.len() > MOST_OUTLINES {
         let mut on_edge = vec![false; model.len() as usize];
         let boundary = answer.solution.boundary();
         let stride = boundary.len().div_ceil(40).max(1);
         for sides in boundary.step_by(stride) {
-            undecided(&mut classifier, sides, &crossing)
+            ps(&mut classifier, &crossing, sides)
                 .into_iter()
                 .for_each(|found| on_edge[found as usize] = true);
         }
@@ -105,7 +93,7 @@ type Segment = [(Side, Point); 2];
 /// Marching squares on one constraint, in the cells that interval arithmetic cannot rule out.
 struct Tracer<'a> {
     tape: &'a Tape,
-    row: &'a [Interval],
+    constraint: u32,
     plane: Plane,
     frame: Frame,
     values: Vec<Enclosure>,
@@ -134,17 +122,7 @@ impl Tracer<'_> {
         let mut region =
             [0, 1].map(|side| Interval::new(self.frame[side].at(low[side]), self.frame[side].at(high[side])));
         region.swap(0, self.plane.x);
-        self.values.clear();
-        for step in self.tape.program().steps() {
-            self.values.push(match *step {
-                Step::Variable(axis) => region[axis].into(),
-                Step::Constant(value) => value.into(),
-                Step::Column(column) => self.row[column].into(),
-                Step::Unary(op, a) => op.apply(self.values[a]),
-                Step::Binary(op, a, b) => op.apply(self.values[a], self.values[b]),
-                _ => Interval::EMPTY.into(),
-            });
-        }
+        self.tape.evaluate(self.constraint, &region, &mut self.values);
         *self.steps += self.values.len();
     }
 
@@ -292,7 +270,7 @@ mod tests {
         let (tape, span) = (&model.tapes()[0], Span { low: -2.0, high: 2.0 });
         let plane = Plane { x: 0, y: Some(1) };
         let mut tracer =
-            Tracer { tape, row: tape.row(0), plane, frame: [span; 2], values: Vec::new(), steps: &mut 0 };
+            Tracer { tape, constraint: 0, plane, frame: [span; 2], values: Vec::new(), steps: &mut 0 };
         let lines = tracer.trace();
         assert!(
             lines.iter().flatten().all(|point| distance(span.at(point[0]), span.at(point[1])).abs() < 0.03)

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use maxncsp_interval::{Interval, IntervalBox};
-use maxncsp_operators::Classifier;
+use maxncsp_operators::{Classifier, ps};
 use serde_json::{Value, json};
 
 use super::{
@@ -14,6 +14,7 @@ use super::{
     scene::{Point, plain},
     svg::Escaped,
     view::{self, Frame},
+    zoom,
 };
 
 /// The sides of boxes that a page holds, which keeps it near two megabytes.
@@ -111,7 +112,7 @@ fn layers(answer: &Answer) -> Vec<Value> {
             "ruledOut": profile.ruled_out.iter().map(|span| [span.low, span.high]).collect::<Vec<_>>(),
         })
     };
-    view::steps(answer, plane).into_iter().map(|(_, frame)| layer(frame)).collect()
+    zoom::steps(answer, plane).into_iter().map(|(_, frame)| layer(frame)).collect()
 }
 
 /// What hovering over each box says of its constraints. Equal notes are kept once.
@@ -145,7 +146,7 @@ impl<'a> Notes<'a> {
         let tester = hull.and_then(|hull| {
             let model = answer.compiled()?;
             let mut classifier = Classifier::new(model);
-            let crossing = outline::undecided(&mut classifier, &hull, &(0..model.len()).collect::<Vec<_>>());
+            let crossing = ps(&mut classifier, &(0..model.len()).collect::<Vec<_>>(), &hull);
             (crossing.len().saturating_mul(boundary.count()) <= MOST_TESTS).then_some((classifier, crossing))
         });
         let names_in_a_list = (MOST_NAMES / (2 * answer.ranked.len() + 1)).clamp(1, 12);
@@ -167,10 +168,7 @@ impl<'a> Notes<'a> {
     }
 
     fn undecided(&mut self, sides: &[Interval]) -> Vec<u32> {
-        let found = self
-            .tester
-            .as_mut()
-            .map(|(classifier, crossing)| outline::undecided(classifier, sides, crossing));
+        let found = self.tester.as_mut().map(|(classifier, crossing)| ps(classifier, crossing, sides));
         found.unwrap_or_default()
     }
 

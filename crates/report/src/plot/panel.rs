@@ -1,7 +1,7 @@
 //! Draws one frame of a plane: constraints, boxes, marks and axes.
 
 use super::{
-    answer::{Answer, BOUNDARY, COLOURS, Plane},
+    answer::{Answer, BOUNDARY, COLOURS},
     cover::{self, Grid},
     labels,
     legend::{HARD_PEN, Key, RULED_OUT, SCORE_PEN, SOFT_PEN, best_point, ring},
@@ -9,43 +9,14 @@ use super::{
     scene::{self, Anchor, Colour, FAINT_INK, INK, Pen, Point, Scene, Text},
     ticks::Ticks,
     view::{Frame, Span},
+    viewport::{Panel, TICK_SIZE, shifted},
 };
 
 /// Up to this many boxes of a panel are drawn one by one; the others are merged on a grid of pixels.
 const MOST_RECTANGLES: usize = 3000;
-pub const TICK_SIZE: f64 = 11.0;
 const NAME_SIZE: f64 = 13.0;
 
-/// A frame, and the place where it is drawn.
-#[derive(Clone, Copy)]
-pub struct Panel {
-    pub plane: Plane,
-    pub frame: Frame,
-    /// The part that the next panel enlarges.
-    pub closer: Option<Frame>,
-    pub corner: Point,
-    pub size: [f64; 2],
-}
-
 impl Panel {
-    pub fn at_share(&self, [x, y]: Point) -> Point {
-        [self.corner[0] + x * self.size[0], self.corner[1] + (1.0 - y) * self.size[1]]
-    }
-
-    /// The pixel of a point, or the nearest one in the panel.
-    fn place(&self, point: Point) -> Point {
-        self.at_share([0, 1].map(|side| self.frame[side].fraction(point[side]).clamp(0.0, 1.0)))
-    }
-
-    pub fn place_frame(&self, [x, y]: Frame) -> Frame {
-        let (from, to) = (self.place([x.low, y.high]), self.place([x.high, y.low]));
-        [0, 1].map(|side| Span { low: from[side], high: to[side] })
-    }
-
-    pub fn shows(&self, shadow: Frame) -> bool {
-        (0..2).all(|side| shadow[side].meets(self.frame[side]))
-    }
-
     /// Draws what is inside the frame, and tells `key` what needs explaining.
     pub fn draw(&self, answer: &Answer, scene: &mut Scene, key: &mut Key) {
         scene.rectangles(
@@ -133,11 +104,6 @@ impl Panel {
         }
     }
 
-    /// The mark round the part that the next panel enlarges, in pixels.
-    pub fn closer_mark(&self) -> Option<Frame> {
-        Some(self.place_frame(self.closer?).map(|span| span.widened(20.0)))
-    }
-
     /// Draws the border and the ticks, with labels along the bottom and the left if asked.
     pub fn draw_axes(&self, answer: &Answer, scene: &mut Scene, labelled: [bool; 2]) {
         let [x, y] = self.place_frame(self.frame);
@@ -199,10 +165,6 @@ impl Panel {
         };
         (3..=(self.size[0] as usize / 48).max(5)).rev().map(ticks).find(fits).unwrap_or_else(|| ticks(2))
     }
-}
-
-pub fn shifted(rectangle: Frame, by: Point) -> Frame {
-    [0, 1].map(|side| Span { low: rectangle[side].low + by[side], high: rectangle[side].high + by[side] })
 }
 
 /// The boundary, then the unnamed subsets, then the named ones from the largest, so that none is buried.

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use maxncsp_interval::{Interval, Verdict};
-use maxncsp_operators::Classifier;
+use maxncsp_interval::{Interval, IntervalBox};
+use maxncsp_model::Compiled;
+use maxncsp_operators::{Classifier, CpnBox};
 
 use super::{answer::Answer, scene::Point, view::Span};
 
@@ -24,9 +25,7 @@ pub fn profile(answer: &Answer, span: Span) -> Profile {
         return profile;
     }
     let Some(model) = answer.compiled() else { return profile };
-    let mut scores = Vec::with_capacity(COLUMNS);
-    let all: Vec<u32> = (0..model.len()).collect();
-    score_columns(&mut Classifier::new(model), span, 0..COLUMNS, &all, 0, &mut scores);
+    let scores = scores(model, span);
 
     let (mut start, mut line) = (0, Vec::new());
     for run in scores.chunk_by(|a, b| a == b) {
@@ -45,45 +44,42 @@ pub fn profile(answer: &Answer, span: Span) -> Profile {
     profile
 }
 
-/// Appends the score of each column, testing in each half only what was undecided on the whole.
+/// The score in the middle of each column. `None` where the domain or a hard constraint rules that out.
+fn scores(model: &Compiled, span: Span) -> Vec<Option<u128>> {
+    let (mut classifier, mut scores) = (Classifier::new(model), Vec::with_capacity(COLUMNS));
+    let domain = CpnBox::new(&mut classifier, model.domain().clone());
+    score_columns(&mut classifier, span, 0..COLUMNS, &domain, &mut scores);
+    scores
+}
+
+/// Appends the scores of `columns`, whose part of the domain lies in `whole`.
 fn score_columns(
     classifier: &mut Classifier,
     span: Span,
     columns: Range<usize>,
-    constraints: &[u32],
-    mut certain: u128,
+    whole: &CpnBox,
     scores: &mut Vec<Option<u128>>,
 ) {
-    let model = classifier.model();
     let [low, high] = [columns.start, columns.end].map(|column| span.at(column as f64 / COLUMNS as f64));
-    let side = Interval::new(low, high).intersect(model.domain()[0]);
-    let (mut undecided, mut feasible) = (Vec::new(), !side.is_empty());
-    if feasible {
-        classifier.classify(&[side], constraints, |constraint, verdict| match verdict {
-            Verdict::HoldsEverywhere => certain += model.weight(constraint),
-            Verdict::Undecided => undecided.push(constraint),
-            Verdict::HoldsNowhere => feasible &= !model.is_hard(constraint),
-        });
-    }
-    if feasible && columns.len() > 1 && (!undecided.is_empty() || side != Interval::new(low, high)) {
+    let side = Interval::new(low, high).intersect(whole.region()[0]);
+    let part = (!side.is_empty()).then(|| whole.part(classifier, [side][..].into()));
+    let Some(part) = part.filter(|part| part.upper().is_some()) else {
+        return scores.extend(columns.map(|_| None));
+    };
+    if columns.len() > 1 && (!part.ps().is_empty() || side != Interval::new(low, high)) {
         let middle = columns.start + columns.len() / 2;
-        score_columns(classifier, span, columns.start..middle, &undecided, certain, scores);
-        score_columns(classifier, span, middle..columns.end, &undecided, certain, scores);
-        return;
+        score_columns(classifier, span, columns.start..middle, &part, scores);
+        score_columns(classifier, span, middle..columns.end, &part, scores);
+    } else {
+        let centre = part.part(classifier, IntervalBox::from_point(&[side.mid()]));
+        let certain = centre.upper().map(|upper| upper - classifier.model().weigh(centre.ps()));
+        scores.extend(columns.map(|_| certain));
     }
-    if feasible {
-        classifier.classify(&[Interval::point(side.mid())], &undecided, |constraint, verdict| {
-            if verdict == Verdict::HoldsEverywhere {
-                certain += model.weight(constraint);
-            }
-        });
-    }
-    scores.extend(columns.map(|_| feasible.then_some(certain)));
 }
 
 #[cfg(test)]
 mod tests {
-    use maxncsp_model::{Compiled, Expr, Model};
+    use maxncsp_model::{Expr, Model};
     use rand::{RngExt, SeedableRng};
     use rand_chacha::ChaCha8Rng;
 
@@ -98,13 +94,11 @@ mod tests {
         model.soft((x - Expr::column(centres.clone())).abs().le(0.7)).unwrap();
         model.hard(x.lt(6.0)).unwrap();
         let (model, span) = (Compiled::new(&model), Span { low: 0.0, high: 8.0 });
-        let (all, mut scores): (Vec<u32>, _) = ((0..model.len()).collect(), Vec::new());
-        score_columns(&mut Classifier::new(&model), span, 0..COLUMNS, &all, 0, &mut scores);
 
         let expected = (0..COLUMNS).map(|column| {
             let x = (column as f64 + 0.5) / 128.0;
             (x < 6.0).then(|| centres.iter().filter(|centre| (x - *centre).abs() <= 0.7).count() as u128)
         });
-        assert_eq!(scores, expected.collect::<Vec<_>>());
+        assert_eq!(scores(&model, span), expected.collect::<Vec<_>>());
     }
 }

@@ -6,7 +6,6 @@ mod read;
 mod stored;
 mod write;
 
-use maxncsp_search::StopReason;
 pub use read::{ReadError, ResultFile};
 
 const FORMAT: &str = "maxncsp-result";
@@ -14,9 +13,3 @@ const FORMAT: &str = "maxncsp-result";
 const VERSION: u64 = 1;
 /// A point of such a file may stand for a real point that is no float. No other file is given this version.
 const VERSION_WITH_REAL_POINTS: u64 = 2;
-
-const STOP_REASONS: [(StopReason, &str); 3] = [
-    (StopReason::TimeLimit, "time-limit"),
-    (StopReason::MemoryLimit, "memory-limit"),
-    (StopReason::Cancelled, "cancelled"),
-];

@@ -10,11 +10,10 @@ use std::{
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::Model;
-use maxncsp_search::{Goal, Settings, Solution, Status, internal::SolutionParts};
+use maxncsp_search::{Goal, Settings, Solution, Status, StopReason, internal::SolutionParts};
 use serde_json::error::Category;
 
 use super::{
-    STOP_REASONS,
     points::{self, StoredPoint},
     stored::{self, Exact, NOT_A_RESULT, Stored},
 };
@@ -111,14 +110,14 @@ impl ResultFile {
 
     fn assemble(mut stored: Stored) -> Result<Self, String> {
         check_shape(&mut stored)?;
-        let statuses = [Status::Optimal, Status::Gap, Status::Infeasible, Status::Stopped];
-        let status = statuses.into_iter().find(|status| status.name() == stored.status);
-        let reason = STOP_REASONS.iter().find(|(_, name)| Some(*name) == stored.stop_reason.as_deref());
+        let status = Status::ALL.iter().copied().find(|status| status.name() == stored.status);
+        let reason =
+            StopReason::ALL.iter().find(|reason| Some(reason.name()) == stored.stop_reason.as_deref());
         let score = |exact: Option<Exact>| exact.map(|exact| exact.0);
 
         let mut parts = SolutionParts::default();
         parts.status = status.ok_or_else(|| format!("there is no status `{}`", stored.status))?;
-        parts.stop_reason = reason.map(|&(reason, _)| reason);
+        parts.stop_reason = reason.copied();
         (parts.lower, parts.upper) = (score(stored.optimum.lower), score(stored.optimum.upper));
         parts.level = score(stored.level);
         parts.dimension = stored.variables.len();
@@ -235,12 +234,8 @@ fn check_shape(stored: &mut Stored) -> Result<(), String> {
 }
 
 fn options(stored: stored::Settings) -> Result<RunOptions, String> {
-    let goal = match (stored.optimum_only, stored.at_least, stored.slack) {
-        (true, ..) => Goal::OptimumOnly,
-        (_, Some(score), _) => Goal::AtLeast(score.0),
-        (.., Some(slack)) => Goal::Slack(slack.0),
-        _ => Goal::Best,
-    };
+    let [at_least, slack] = [stored.at_least, stored.slack].map(|score| score.map(|score| score.0));
+    let goal = Goal::from_options(at_least, slack, stored.optimum_only);
     let mut search = Settings::default().with_goal(goal).with_seed(stored.seed);
     if let Some(name) = stored.algorithm {
         search = search.with_algorithm(name.parse().map_err(|error| format!("{error}"))?);

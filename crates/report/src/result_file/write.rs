@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use maxncsp_interval::with_default_float_mode;
-use maxncsp_search::{Algorithm, Goal, Witness};
+use maxncsp_search::{Algorithm, StopReason, Witness};
 
-use super::{FORMAT, STOP_REASONS, VERSION, VERSION_WITH_REAL_POINTS, json::Json, points::write_location};
+use super::{FORMAT, VERSION, VERSION_WITH_REAL_POINTS, json::Json, points::write_location};
 use crate::{Report, RunOptions, fingerprint};
 
 impl Report<'_> {
@@ -34,12 +34,11 @@ impl Report<'_> {
 
     fn write_verdict(&self, json: &mut Json) {
         let solution = self.solution();
-        let reason = STOP_REASONS.iter().find(|(reason, _)| Some(*reason) == solution.stop_reason());
         let has_floats_only = solution.witness().into_iter().chain(solution.roots()).all(Witness::is_float);
         let version = if has_floats_only { VERSION } else { VERSION_WITH_REAL_POINTS };
         json.put("{\n  \"format\": ", FORMAT).put(", \"version\": ", version);
         json.put(",\n  \"status\": ", solution.status().name());
-        json.put(",\n  \"stop_reason\": ", reason.map(|(_, name)| *name));
+        json.put(",\n  \"stop_reason\": ", solution.stop_reason().map(StopReason::name));
         json.put(",\n  \"optimum\": {\"lower\": ", solution.lower()).put(", \"upper\": ", solution.upper());
         json.put("},\n  \"level\": ", solution.level());
         json.put(",\n  \"fingerprint\": ", fingerprint(self.model()));
@@ -103,13 +102,9 @@ fn write_settings(options: &RunOptions, json: &mut Json) {
     if options.relax() {
         json.put(", \"relax\": ", true);
     }
-    let (at_least, slack) = match search.goal() {
-        Goal::AtLeast(score) => (Some(score), None),
-        Goal::Slack(slack) => (None, Some(slack)),
-        _ => (None, None),
-    };
+    let (at_least, slack, optimum_only) = search.goal().to_options();
     json.put(", \"at_least\": ", at_least).put(", \"slack\": ", slack);
-    json.put(", \"optimum_only\": ", search.goal() == Goal::OptimumOnly);
+    json.put(", \"optimum_only\": ", optimum_only);
     if search.algorithm() == Algorithm::Cls {
         let cls = search.cls();
         json.put(", \"cls\": {\"tries\": ", u64::from(cls.tries()))

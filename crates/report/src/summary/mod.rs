@@ -81,6 +81,7 @@ impl Summary<'_> {
             Some(StopReason::MemoryLimit) => "Stopped by the memory limit",
             _ => "Stopped early",
         };
+        #[deny(clippy::wildcard_enum_match_arm)]
         paragraph(&match solution.status() {
             Status::Infeasible => {
                 "Infeasible, proved: no point of the domain meets all the hard constraints.".to_owned()
@@ -90,7 +91,8 @@ impl Summary<'_> {
             }
             Status::Optimal => format!("Optimum {upper}, proved: {}.", self.achievement(upper)),
             Status::Gap => format!("Gap: {bracket}."),
-            _ => format!("{stopped}: {bracket}."),
+            Status::Stopped => format!("{stopped}: {bracket}."),
+            other => format!("Status {}: {bracket}.", other.name()),
         })
     }
 

@@ -190,3 +190,37 @@ fn only_points_that_are_no_floats_make_a_file_version_2() -> Result {
     }
     Ok(())
 }
+
+#[test]
+fn every_status_stop_reason_algorithm_and_goal_reads_back() -> Result {
+    let model = readings(&[1.0]);
+    let reread = |parts, search| {
+        let options = RunOptions::default().with_search(search);
+        ResultFile::from_reader(written(&model, &Solution::from_parts(parts).unwrap(), &options).as_bytes())
+    };
+    for (&status, &reason) in Status::ALL.iter().flat_map(|a| StopReason::ALL.iter().map(move |b| (a, b))) {
+        let mut parts = paving(1, &[], &[]);
+        (parts.status, parts.stop_reason) = (status, Some(reason));
+        let file = reread(parts, Settings::default())?;
+        assert_eq!((file.solution().status(), file.solution().stop_reason()), (status, Some(reason)));
+    }
+    let goals = [Goal::Best, Goal::AtLeast(Score::ONE), Goal::Slack(Score::ONE), Goal::OptimumOnly];
+    for (&algorithm, goal) in Algorithm::ALL.iter().flat_map(|a| goals.map(|goal| (a, goal))) {
+        let search = Settings::default().with_algorithm(algorithm).with_goal(goal);
+        assert_eq!(reread(paving(1, &[], &[]), search.clone())?.options().search(), &search);
+    }
+    Ok(())
+}
+
+#[test]
+fn disabled_techniques_and_the_statistics_of_the_others_read_back() -> Result {
+    let model = readings(&[0.5, 0.25, 5.0, 5.5, 9.5]);
+    let search = Settings::default().with_disabled("sweep").with_disabled("midpoint");
+    let solution = maxncsp_search::solve(&model, &search)?;
+    let options = RunOptions::default().with_search(search);
+    let file = ResultFile::from_reader(written(&model, &solution, &options).as_bytes())?;
+    assert!(file.options().search().disabled().eq(["midpoint", "sweep"]));
+    assert!(solution.techniques().any(|(_, stats)| stats.successes > 0 && stats.work > stats.calls));
+    assert!(file.solution().techniques().eq(solution.techniques()));
+    Ok(())
+}

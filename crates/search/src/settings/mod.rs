@@ -5,6 +5,7 @@ mod error;
 
 use std::{collections::BTreeSet, fmt, str::FromStr, time::Duration};
 
+use maxncsp_interval::all_variants;
 use maxncsp_model::{Compiled, Score};
 
 pub use self::{cls::ClsParameters, error::SettingsError};
@@ -26,7 +27,7 @@ pub enum Algorithm {
 
 impl Algorithm {
     /// Every algorithm.
-    pub const ALL: &[Self] = &[Self::Auto, Self::SplitEval, Self::Mid, Self::Cls];
+    pub const ALL: &[Self] = all_variants![Auto, SplitEval, Mid, Cls];
 
     /// Its name on the command line and in result files.
     #[must_use]
@@ -71,6 +72,30 @@ pub enum Goal {
 }
 
 impl Goal {
+    /// The options that ask for it, as result files store them: `at_least`, `slack` and `optimum_only`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn to_options(self) -> (Option<Score>, Option<Score>, bool) {
+        match self {
+            Self::Best => (None, None, false),
+            Self::AtLeast(score) => (Some(score), None, false),
+            Self::Slack(slack) => (None, Some(slack), false),
+            Self::OptimumOnly => (None, None, true),
+        }
+    }
+
+    /// The inverse of [`to_options`](Self::to_options).
+    #[doc(hidden)]
+    #[must_use]
+    pub fn from_options(at_least: Option<Score>, slack: Option<Score>, optimum_only: bool) -> Self {
+        match (at_least, slack, optimum_only) {
+            (.., true) => Self::OptimumOnly,
+            (Some(score), ..) => Self::AtLeast(score),
+            (None, Some(slack), false) => Self::Slack(slack),
+            (None, None, false) => Self::Best,
+        }
+    }
+
     /// Whether the level is the best score, so that the proof's ties are where paving starts.
     pub(crate) fn is_best(self) -> bool {
         matches!(self, Self::Best | Self::Slack(Score::ZERO))
