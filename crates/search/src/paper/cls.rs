@@ -1,6 +1,6 @@
 //! CLS (Alg. 5): a local search whose configurations are boxes.
 
-use maxncsp_interval::{Interval, IntervalBox, Verdict};
+use maxncsp_interval::{BATCH, Interval, IntervalBox};
 use maxncsp_model::{Compiled, Score};
 use maxncsp_operators::{Classifier, CpnBox};
 use rand::{RngExt, SeedableRng};
@@ -15,6 +15,7 @@ use crate::{ClsParameters, SettingsError, monitor::Limits};
 pub struct Cls {
     parameters: ClsParameters,
     rng: ChaCha8Rng,
+    sample: Sample,
 }
 
 /// A box on all of which the hard constraints and some soft ones are proved to hold.
@@ -48,11 +49,31 @@ impl Configuration {
 /// The hard constraints certainly satisfied, then the weight of the soft ones. More is better.
 type Merit = (usize, u128);
 
-/// A configuration, by where its centre lies along each side of the box searched, from 0 to 1.
-#[derive(Clone)]
-struct Candidate {
+/// Configurations that are tested together.
+#[derive(Clone, Debug, Default)]
+struct Sample {
+    /// For each, where its centre lies along each side of the box searched, from 0 to 1.
+    places: Vec<f64>,
+    regions: Vec<IntervalBox>,
+    merits: Vec<Merit>,
+}
+
+/// The first of the configurations with the most merit, among those that it has seen.
+struct Leader {
     place: Vec<f64>,
-    merit: Merit,
+    merit: Option<Merit>,
+}
+
+impl Leader {
+    fn consider(&mut self, sample: &Sample) {
+        let dimension = self.place.len();
+        for (index, &merit) in sample.merits.iter().enumerate() {
+            if Some(merit) > self.merit {
+                self.merit = Some(merit);
+                self.place.copy_from_slice(&sample.places[index * dimension..][..dimension]);
+            }
+        }
+    }
 }
 
 impl ChooseConfiguration for Cls {
@@ -60,35 +81,32 @@ impl ChooseConfiguration for Cls {
         let (searched, model) = (choice.current(), choice.classifier().model());
         // Nothing beats this, so reaching it ends the search with the answer that it would give anyway.
         let perfect = (searched.ps().partition_point(|&c| model.is_hard(c)), model.weigh(searched.ps()));
-        let mut region = searched.region().clone();
+        let mut current = vec![0.5; searched.region().len()];
+        let [mut best, mut best_neighbour] = [(); 2].map(|()| Leader { place: current.clone(), merit: None });
         // Lines 3 and 4.
-        let place: Vec<f64> = region.iter().map(|_| self.rng.random()).collect();
-        let mut best = Candidate { merit: self.merit(choice, &place, &mut region), place };
-        let (mut current, mut neighbour, mut best_neighbour) = (best.clone(), best.clone(), best.clone());
+        best.consider(self.sample(choice, &current, 0.5, 1));
+        let (radius, neighbours) = (self.parameters.radius(), self.parameters.neighbours() as usize);
         // Line 6: diversification.
         'search: for _ in 0..self.parameters.tries() {
-            current.place.fill_with(|| self.rng.random());
+            current.fill_with(|| self.rng.random());
             // Line 8: intensification.
             for _ in 0..self.parameters.steps() {
+                best_neighbour.merit = None;
                 // Lines 9 and 10.
-                for drawn in 0..self.parameters.neighbours() {
-                    self.draw_near(&current.place, &mut neighbour.place);
-                    neighbour.merit = self.merit(choice, &neighbour.place, &mut region);
-                    // Lines 11 and 12.
-                    if neighbour.merit > best.merit {
-                        best.clone_from(&neighbour);
-                    }
-                    if best.merit == perfect || choice.should_stop() {
+                for drawn in (0..neighbours).step_by(BATCH) {
+                    if best.merit == Some(perfect) || choice.should_stop() {
                         break 'search;
                     }
-                    if drawn == 0 || neighbour.merit > best_neighbour.merit {
-                        std::mem::swap(&mut neighbour, &mut best_neighbour);
-                    }
+                    let sample = self.sample(choice, &current, radius, BATCH.min(neighbours - drawn));
+                    best_neighbour.consider(sample);
+                    // Lines 11 and 12.
+                    best.consider(sample);
                 }
-                std::mem::swap(&mut current, &mut best_neighbour);
+                current.copy_from_slice(&best_neighbour.place);
             }
         }
-        self.locate(&best.place, searched.region(), &mut region);
+        let mut region = searched.region().clone();
+        locate(&best.place, self.parameters.width(), searched.region(), &mut region);
         region
     }
 }
@@ -97,7 +115,7 @@ impl Cls {
     /// A search whose random choices follow from `seed`.
     pub fn new(parameters: ClsParameters, seed: u64) -> Result<Self, SettingsError> {
         parameters.validate()?;
-        Ok(Self { parameters, rng: ChaCha8Rng::seed_from_u64(seed) })
+        Ok(Self { parameters, rng: ChaCha8Rng::seed_from_u64(seed), sample: Sample::default() })
     }
 
     /// The best configuration found in the whole domain, if it satisfies the hard constraints.
@@ -113,34 +131,40 @@ impl Cls {
         Some(Configuration { region: found.region().clone(), subset, score })
     }
 
-    fn draw_near(&mut self, centre: &[f64], place: &mut [f64]) {
-        let radius = self.parameters.radius();
-        for (drawn, centre) in place.iter_mut().zip(centre) {
-            let (low, high) = ((centre - radius).max(0.0), (centre + radius).min(1.0));
-            *drawn = low + (high - low) * self.rng.random::<f64>();
-        }
-    }
-
-    fn locate(&self, place: &[f64], within: &[Interval], region: &mut [Interval]) {
-        let width = self.parameters.width();
-        for ((side, &wall), share) in region.iter_mut().zip(within).zip(place) {
-            let start = share * (1.0 - width);
-            *side = Interval::point(along(wall, start)).hull(Interval::point(along(wall, start + width)));
-        }
-    }
-
-    /// Counts only the constraints that are undecided on the box searched; the rest are alike for all.
-    fn merit(&self, choice: &mut Choice, place: &[f64], region: &mut [Interval]) -> Merit {
+    /// Draws `count` configurations within `radius` of `centre`. Their merits count only the constraints that
+    /// are undecided on the box searched; the rest are alike for all.
+    fn sample(&mut self, choice: &mut Choice, centre: &[f64], radius: f64, count: usize) -> &Sample {
         let (searched, model) = (choice.current(), choice.classifier().model());
-        self.locate(place, searched.region(), region);
-        let (mut hard, mut weight) = (0, 0);
-        choice.classifier().classify(region, searched.ps(), |constraint, verdict| {
-            if verdict == Verdict::HoldsEverywhere {
-                hard += usize::from(model.is_hard(constraint));
-                weight += model.weight(constraint);
-            }
+        let Sample { places, regions, merits } = &mut self.sample;
+        regions.retain(|region| region.len() == centre.len());
+        regions.resize_with(count.max(regions.len()), || searched.region().clone());
+        places.clear();
+        for region in &mut regions[..count] {
+            let start = places.len();
+            places.extend(centre.iter().map(|centre| {
+                let (low, high) = ((centre - radius).max(0.0), (centre + radius).min(1.0));
+                low + (high - low) * self.rng.random::<f64>()
+            }));
+            locate(&places[start..], self.parameters.width(), searched.region(), region);
+        }
+        merits.clear();
+        merits.resize(count, (0, 0));
+        choice.classifier().holding_on_each(&regions[..count], searched.ps(), |index, constraint| {
+            merits[index].0 += usize::from(model.is_hard(constraint));
+            merits[index].1 += model.weight(constraint);
         });
-        (hard, weight)
+        &self.sample
+    }
+}
+
+/// Makes `region` the configuration at `place`, whose sides are `width` of those of `within`.
+fn locate(place: &[f64], width: f64, within: &[Interval], region: &mut [Interval]) {
+    for ((side, &wall), share) in region.iter_mut().zip(within).zip(place) {
+        let start = share * (1.0 - width);
+        *side = Interval::point(along(wall, start));
+        if width > 0.0 {
+            *side = side.hull(Interval::point(along(wall, start + width)));
+        }
     }
 }
 
