@@ -60,3 +60,13 @@ fn a_beam_that_is_too_light_gives_up_one_constraint() {
     let table = harness(&["designs", "--variables=2", "--cap=1000"]).unwrap();
     assert!(table.contains("| Stepped beam | 2 | 3 | 2 |"), "{table}");
 }
+
+#[test]
+fn techniques_has_a_row_for_each_and_shows_what_is_lost() {
+    let table = harness(&["techniques", "--problems=circle fit", "--cap=1e-9"]).unwrap();
+    assert_eq!(table.lines().count(), 2 + maxncsp_search::techniques().len());
+    let table = harness(&["techniques", "--problems=discs", "--only=refining,facets", "--cap=1000"]).unwrap();
+    assert!(table.contains("| `facets` | 0 | - |") && table.contains("| `refining` | 1 |"), "{table}");
+    assert!(table.ends_with("(discs) |\n"), "{table}");
+    assert_eq!(harness(&["techniques", "--only=luck"]), None);
+}

@@ -46,7 +46,7 @@ impl Args {
     }
 }
 
-fn cube(count: usize, low: f64, high: f64) -> Result<(Model, Vec<Var>), ModelError> {
+pub fn cube(count: usize, low: f64, high: f64) -> Result<(Model, Vec<Var>), ModelError> {
     let mut model = Model::new();
     let variables =
         (0..count).map(|axis| model.var(format!("x{axis}"), low, high)).collect::<Result<_, _>>()?;
@@ -58,7 +58,7 @@ fn sum(terms: impl Iterator<Item = Expr>) -> Expr {
 }
 
 /// Three random inequalities for each variable, each over all of them.
-fn linear(count: usize, random: &mut Random) -> Result<Model, ModelError> {
+pub fn linear(count: usize, random: &mut Random) -> Result<Model, ModelError> {
     let (mut model, variables) = cube(count, -100.0, 100.0)?;
     let mut column = |range: std::ops::RangeInclusive<f64>| {
         Expr::column((0..3 * count).map(|_| random.uniform(range.clone())))
@@ -69,7 +69,7 @@ fn linear(count: usize, random: &mut Random) -> Result<Model, ModelError> {
 }
 
 /// Panels that cannot be stiff, low and slim at once, under one generous budget.
-fn panels(count: usize, random: &mut Random) -> Result<Model, ModelError> {
+pub fn panels(count: usize, random: &mut Random) -> Result<Model, ModelError> {
     let (mut model, variables) = cube(count.next_multiple_of(2), 0.5, 10.0)?;
     for &[width, height] in variables.as_chunks().0 {
         model.soft((width * height * height.sqr()).ge(random.uniform(40.0..=60.0)))?;
@@ -82,7 +82,7 @@ fn panels(count: usize, random: &mut Random) -> Result<Model, ModelError> {
 }
 
 /// A tapering cantilever with 3% less mass than its stiffness needs.
-fn beam(count: usize, _: &mut Random) -> Result<Model, ModelError> {
+pub fn beam(count: usize, _: &mut Random) -> Result<Model, ModelError> {
     let (mut model, sizes) = cube(count, 0.125, 100.0)?;
     let loads = (0..count).rev().map(|rest| (3 * rest * (rest + 1) + 1) as f64);
     let least_mass = loads.clone().map(|load| load.powf(0.25)).sum::<f64>().powf(4.0 / 3.0);

@@ -8,12 +8,14 @@ mod discs;
 mod fits;
 mod markdown;
 mod measure;
+mod processor_time;
 mod random;
 mod ransac;
 mod scaling;
 mod seeds;
 mod shapes;
 mod table1;
+mod techniques;
 mod timing;
 
 use std::io::{self, ErrorKind};
@@ -38,6 +40,8 @@ enum Command {
     Designs(designs::Args),
     /// Measure how time grows with rows and with variables
     Scaling(scaling::Args),
+    /// Measure what each technique of `auto` gains, by turning it off
+    Techniques(techniques::Args),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -50,6 +54,7 @@ fn main() -> anyhow::Result<()> {
         Command::Fits(args) => args.run(out),
         Command::Designs(args) => args.run(out),
         Command::Scaling(args) => args.run(out),
+        Command::Techniques(args) => args.run(out),
     };
     // A reader that has gone away, as `head` does, is no error.
     outcome.or_else(|error| match error.downcast_ref::<io::Error>() {

@@ -4,11 +4,20 @@ use std::time::Duration;
 
 use maxncsp_bench::solve_capped;
 use maxncsp_model::{Model, Score};
-use maxncsp_search::{Settings, SettingsError, StopReason};
+use maxncsp_search::{Settings, SettingsError, Solution, StopReason};
+
+use crate::processor_time;
 
 /// A short search is repeated until it has used this long, or run `MOST_RUNS` times.
 const ENOUGH_SECONDS: f64 = 0.3;
 const MOST_RUNS: usize = 25;
+
+#[derive(Clone, Copy)]
+pub enum Clock {
+    Wall,
+    /// That of one thread, on which the search then runs.
+    Processor,
+}
 
 /// What a finished search cost and gave. The times are medians.
 pub struct Measurement {
@@ -20,36 +29,47 @@ pub struct Measurement {
     pub boxes: usize,
     pub inner_volume: f64,
     pub boundary_volume: f64,
+    pub solution: Solution,
 }
 
 /// The measurement, or why a run did not finish.
 pub fn measure(
     model: &Model,
     settings: &Settings,
+    clock: Clock,
     cap: Duration,
 ) -> Result<Result<Measurement, StopReason>, SettingsError> {
     let (mut totals, mut firsts) = (Vec::new(), Vec::new());
     loop {
-        let solution = solve_capped(model, settings, cap)?;
+        let (solution, seconds) = match clock {
+            Clock::Wall => {
+                let solution = solve_capped(model, settings, cap)?;
+                let seconds = solution.stats().seconds;
+                (solution, seconds)
+            }
+            Clock::Processor => processor_time::solve(model, settings, cap)?,
+        };
         let stats = solution.stats();
-        let overran = (stats.seconds > cap.as_secs_f64()).then_some(StopReason::TimeLimit);
+        let overran = (seconds > cap.as_secs_f64()).then_some(StopReason::TimeLimit);
         if let Some(reason) = solution.stop_reason().or(overran) {
             return Ok(Err(reason));
         }
-        totals.push(stats.seconds);
-        firsts.push(stats.seconds_to_best.unwrap_or(stats.seconds));
+        totals.push(seconds);
+        firsts.push(stats.seconds_to_best.map_or(seconds, |first| seconds * (first / stats.seconds)));
         if totals.len() == MOST_RUNS
             || totals.iter().sum::<f64>() >= ENOUGH_SECONDS.min(cap.as_secs_f64() / 4.0)
         {
+            let boxes = solution.inner().len() + solution.boundary().len();
             return Ok(Ok(Measurement {
                 seconds: median(totals),
                 seconds_to_best: median(firsts),
                 lower: solution.lower().unwrap_or_default(),
                 upper: solution.upper().unwrap_or_default(),
                 nodes: stats.nodes,
-                boxes: solution.inner().len() + solution.boundary().len(),
+                boxes,
                 inner_volume: solution.inner_volume(),
                 boundary_volume: solution.boundary_volume(),
+                solution,
             }));
         }
     }

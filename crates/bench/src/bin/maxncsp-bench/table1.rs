@@ -10,12 +10,12 @@ use maxncsp_search::{Algorithm, StopReason};
 
 use crate::{
     markdown::{self, figure},
-    measure::{Measurement, measure, seconds},
+    measure::{Clock, Measurement, measure, seconds},
 };
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Give up on a cell after this long
+    /// Give up on a cell after this much processor time
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     cap: Duration,
     /// Cap each cell at a second and a half, so as to end within two minutes
@@ -42,7 +42,8 @@ impl Args {
             }
             let model = row.instance().model();
             for algorithm in Table1Row::ALGORITHMS {
-                cells.push(Cell { row, algorithm, outcome: measure(&model, &row.settings(algorithm), cap)? });
+                let outcome = measure(&model, &row.settings(algorithm), Clock::Processor, cap)?;
+                cells.push(Cell { row, algorithm, outcome });
             }
         }
         if self.csv {
@@ -87,6 +88,7 @@ fn write_csv(out: &mut dyn Write, cells: &[Cell], cap: Duration) -> io::Result<(
                 boxes,
                 inner_volume,
                 boundary_volume,
+                ..
             }) => {
                 writeln!(
                     out,
@@ -102,7 +104,7 @@ fn write_csv(out: &mut dyn Write, cells: &[Cell], cap: Duration) -> io::Result<(
 fn write_times(out: &mut dyn Write, cells: &[Cell], cap: Duration) -> io::Result<()> {
     writeln!(
         out,
-        "Seconds on one thread, with a cap of {}. The paper's are in brackets.\n",
+        "Processor seconds on one thread, with a cap of {}. The paper's are in brackets.\n",
         cap.as_secs_f64()
     )?;
     let rows = cells.chunks(Table1Row::ALGORITHMS.len()).map(|cells| {

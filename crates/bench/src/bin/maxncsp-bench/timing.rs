@@ -7,7 +7,7 @@ use maxncsp_search::{Settings, SettingsError, StopReason};
 
 use crate::{
     markdown::figure,
-    measure::{Measurement, measure},
+    measure::{Clock, Measurement, measure},
 };
 
 /// The cell of a figure that a stopped search cannot give.
@@ -20,7 +20,7 @@ pub struct Timing {
 
 impl Timing {
     pub fn new(model: &Model, settings: &Settings, cap: Duration) -> Result<Self, SettingsError> {
-        Ok(Self { outcome: measure(model, settings, cap)?, cap })
+        Ok(Self { outcome: measure(model, settings, Clock::Wall, cap)?, cap })
     }
 
     /// On all threads, then on one.
