@@ -134,7 +134,8 @@ mod tests {
 
     #[test]
     fn every_function_of_one_argument_has_a_name_to_be_written_by() {
+        // A sign and a power stand for these two.
         let unnamed = UnaryOp::ALL.iter().filter(|&&op| Unary(op).name().is_empty());
-        assert_eq!(unnamed.collect::<Vec<_>>(), [&UnaryOp::Neg]);
+        assert_eq!(unnamed.collect::<Vec<_>>(), [&UnaryOp::Neg, &UnaryOp::Sqr]);
     }
 }
