@@ -15,14 +15,11 @@ pub enum Function {
     Pow,
     Sqr,
     Chi,
-    Sinc,
-    Atanhc,
-    Atanhccc,
 }
 
 use Function::{Fold, Unary};
 
-const FUNCTIONS: [(&str, Function); 32] = [
+const FUNCTIONS: [(&str, Function); 33] = [
     ("abs", Unary(UnaryOp::Abs)),
     ("sqrt", Unary(UnaryOp::Sqrt)),
     ("exp", Unary(UnaryOp::Exp)),
@@ -52,9 +49,10 @@ const FUNCTIONS: [(&str, Function); 32] = [
     ("pow", Function::Pow),
     ("sqr", Function::Sqr),
     ("chi", Function::Chi),
-    ("sinc", Function::Sinc),
-    ("atanhc", Function::Atanhc),
-    ("atanhccc", Function::Atanhccc),
+    ("sinc", Unary(UnaryOp::Sinc)),
+    ("atanhc", Unary(UnaryOp::Atanhc)),
+    ("atanhccc", Unary(UnaryOp::Atanhccc)),
+    ("erf", Unary(UnaryOp::Erf)),
 ];
 
 impl Function {
@@ -90,19 +88,6 @@ impl Function {
             Self::Pow => graph.power(x, arguments[1]),
             Self::Sqr => whole_power(graph, x, 2),
             Self::Chi => graph.add(Node::Chi(x, arguments[1], arguments[2])),
-            Self::Sinc | Self::Atanhc => {
-                let top = graph.unary(if self == Self::Sinc { UnaryOp::Sin } else { UnaryOp::Atanh }, x);
-                let (quotient, one) = (graph.binary(BinaryOp::Div, top, x), graph.whole(1));
-                continued_at_zero(graph, x, quotient, one)
-            }
-            Self::Atanhccc => {
-                let (atanh, cube) = (graph.unary(UnaryOp::Atanh, x), whole_power(graph, x, 3));
-                let (top, one, three) =
-                    (graph.binary(BinaryOp::Sub, atanh, x), graph.whole(1), graph.whole(3));
-                let (quotient, third) =
-                    (graph.binary(BinaryOp::Div, top, cube), graph.binary(BinaryOp::Div, one, three));
-                continued_at_zero(graph, x, quotient, third)
-            }
         }
     }
 }
@@ -121,11 +106,6 @@ pub fn check_arity(name: &str, arity: RangeInclusive<usize>, given: usize) -> Re
 pub fn whole_power(graph: &mut Graph, x: Id, exponent: i64) -> Id {
     let exponent = graph.whole(exponent);
     graph.power(x, exponent)
-}
-
-fn continued_at_zero(graph: &mut Graph, x: Id, quotient: Id, limit: Id) -> Id {
-    let size = graph.unary(UnaryOp::Abs, x);
-    graph.add(Node::Chi(size, limit, quotient))
 }
 
 #[cfg(test)]

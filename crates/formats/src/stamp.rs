@@ -158,7 +158,10 @@ mod tests {
             graphs.each_ref().map(|graph| stamp_against(&known, graph) != 0)
         };
         assert_eq!(stamped(None), [false; 4]);
-        assert_eq!(stamped(Some(Reading::Expand(Function::Sinc))), [false, false, true, true]);
+        assert_eq!(
+            stamped(Some(Reading::Expand(Function::Unary(UnaryOp::Sinc)))),
+            [false, false, true, true]
+        );
         let tighter_sine = stamped(Some(Reading::Fold(Node::Unary(UnaryOp::Sin, Id::new(0)))));
         assert_eq!(tighter_sine[..3], [true, false, false]);
     }

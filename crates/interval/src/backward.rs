@@ -54,7 +54,32 @@ impl UnaryOp {
                     .hull(part(0.0, Interval::ZERO))
                     .hull(part(1.0, Interval::NON_NEGATIVE))
             }
+            Self::Sinc => self.by_bisection(result, x.intersect(Interval::UNIT / sizes_from(result))),
+            Self::Atanhc | Self::Atanhccc => self.by_bisection(result, x.intersect(Interval::UNIT)),
+            Self::Erf => self.by_bisection(result, x),
         })
+    }
+
+    /// For a function without an inverse: cuts off each end of `x` the slices on which it misses `result`.
+    fn by_bisection(self, result: Interval, x: Interval) -> Interval {
+        const HALVINGS: usize = 32;
+        let between = |a: f64, b: f64| Interval::new(a.min(b), a.max(b));
+        let misses = |part: Interval| self.apply(part.into()).value.intersect(result).is_empty();
+        let moved = |mut end: f64, mut limit: f64| {
+            if end.is_finite() && !misses(Interval::point(end)) {
+                return end;
+            }
+            for _ in 0..HALVINGS {
+                let Some(middle) = between(end, limit).split_point() else { break };
+                if misses(between(end, middle)) { end = middle } else { limit = middle }
+            }
+            end
+        };
+        if misses(x) {
+            return Interval::EMPTY;
+        }
+        let lo = moved(x.lo(), x.hi());
+        Interval::new(lo, moved(x.hi(), lo))
     }
 }
 
@@ -112,6 +137,11 @@ impl BinaryOp {
 
 fn non_negative(x: Interval) -> Interval {
     x.intersect(Interval::NON_NEGATIVE)
+}
+
+/// The absolute values from the least of `x` up.
+fn sizes_from(x: Interval) -> Interval {
+    Interval::new(x.abs().lo(), f64::INFINITY)
 }
 
 /// The members of `x` whose absolute value is in `size`.

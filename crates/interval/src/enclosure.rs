@@ -22,7 +22,7 @@ impl UnaryOp {
     /// Every unary operation.
     pub const ALL: &'static [Self] = crate::all_variants![
         Neg, Abs, Sqr, Sqrt, Exp, Ln, Log2, Log10, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Asinh,
-        Acosh, Atanh, Floor, Ceil, Sign,
+        Acosh, Atanh, Floor, Ceil, Sign, Sinc, Atanhc, Atanhccc, Erf,
     ];
 
     /// Encloses the operation's values on `x`.
@@ -56,6 +56,10 @@ impl UnaryOp {
             Self::Floor => (x.floor(), true),
             Self::Ceil => (x.ceil(), true),
             Self::Sign => (x.sign(), true),
+            Self::Sinc => (x.sinc(), true),
+            Self::Atanhc => (x.atanhc(), x.mag() < 1.0),
+            Self::Atanhccc => (x.atanhccc(), x.mag() < 1.0),
+            Self::Erf => (x.erf(), true),
         };
         Enclosure { value, defined: defined && in_domain && !value.is_empty() }
     }

@@ -50,6 +50,14 @@ pub enum UnaryOp {
     Ceil,
     /// -1, 0 or 1.
     Sign,
+    /// `sin(x) / x`, and 1 at 0.
+    Sinc,
+    /// `atanh(x) / x`, and 1 at 0, for `|x| < 1`.
+    Atanhc,
+    /// `(atanh(x) - x) / x³`, and a third at 0, for `|x| < 1`.
+    Atanhccc,
+    /// The error function.
+    Erf,
 }
 
 /// A real function of two arguments `a` and `b`.

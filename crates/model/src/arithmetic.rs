@@ -44,7 +44,8 @@ macro_rules! methods {
         methods! { $owner;
             abs Abs, sqr Sqr, sqrt Sqrt, exp Exp, ln Ln, log2 Log2, log10 Log10, sin Sin, cos Cos, tan Tan,
             asin Asin, acos Acos, atan Atan, sinh Sinh, cosh Cosh, tanh Tanh, asinh Asinh, acosh Acosh,
-            atanh Atanh, floor Floor, ceil Ceil, sign Sign;
+            atanh Atanh, floor Floor, ceil Ceil, sign Sign, sinc Sinc, atanhc Atanhc, atanhccc Atanhccc,
+            erf Erf;
             min Min, max Max, hypot Hypot, atan2 Atan2, pow PowConst;
             lt Lt "<", le Le "<=", gt Gt ">", ge Ge ">=", equals Eq "==", differs Ne "!="
         }

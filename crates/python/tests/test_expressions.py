@@ -37,6 +37,13 @@ def test_functions_agree_with_numpy(name):
     assert proved == np.isfinite(expected).tolist()
 
 
+def test_sinc_and_erf_hold_through_zero():
+    values = np.array([-4.0, -0.3, 0.0, 1e-9, 2.5])
+    assert all(holds_at(1.0, lambda x: abs(maxncsp.sinc(x * values) - np.sinc(values / np.pi)) <= 1e-12))
+    expected = [math.erf(value) for value in values]
+    assert all(holds_at(1.0, lambda x: abs(maxncsp.erf(x * values) - expected) <= 1e-12))
+
+
 @pytest.mark.parametrize("function", [getattr(np, name) for name in BINARY.split()] + OPERATORS)
 @pytest.mark.parametrize("kind", [np.array, pd.Series, pd.Index, pl.Series, np.ma.array, list])
 def test_operations_agree_with_numpy_on_either_side(function, kind):

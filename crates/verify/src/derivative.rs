@@ -98,6 +98,10 @@ fn unary_slope(op: UnaryOp, x: Interval, y: Interval) -> Option<Interval> {
         UnaryOp::Asinh => ONE / x.hypot(ONE),
         UnaryOp::Acosh => ONE / (x.sqr() - ONE).sqrt(),
         UnaryOp::Atanh => ONE / (ONE - x.sqr()),
+        UnaryOp::Sinc => x.sinc_slope(),
+        UnaryOp::Atanhc => x.atanhc_slope(),
+        UnaryOp::Atanhccc => x.atanhccc_slope(),
+        UnaryOp::Erf => x.erf_slope(),
         _ if y.is_point() => ZERO,
         _ => return None,
     })

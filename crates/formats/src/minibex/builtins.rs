@@ -19,7 +19,7 @@ const OWN_FUNCTIONS: [&str; 7] = ["sum", "inf", "mid", "sup", "diff", "trace", "
 const ADD_ONS: [&str; 5] = ["sinc", "atanhc", "atanhccc", "trace", "cross"];
 
 fn scalar_function(name: &str) -> Option<Function> {
-    Function::named(name).filter(|_| !["log", "log2", "log10", "hypot"].contains(&name))
+    Function::named(name).filter(|_| !["log", "log2", "log10", "hypot", "erf"].contains(&name))
 }
 
 fn is_function(name: &str) -> bool {

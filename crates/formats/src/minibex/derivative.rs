@@ -103,6 +103,14 @@ impl Rules<'_> {
                 let excess = of(UnaryOp::Neg, below);
                 (one, of(UnaryOp::Sqrt, excess))
             }
+            UnaryOp::Sinc => {
+                let cosine = of(UnaryOp::Cos, x);
+                return Ok(self.quotient_slope(cosine, 1, x, y));
+            }
+            UnaryOp::Atanhc | UnaryOp::Atanhccc => {
+                let pole = self.op(Div, one, below);
+                return Ok(self.quotient_slope(pole, if op == UnaryOp::Atanhc { 1 } else { 3 }, x, y));
+            }
             UnaryOp::Sqrt => (one, self.op(Add, y, y)),
             _ => {
                 return Err(format!(
@@ -113,6 +121,14 @@ impl Rules<'_> {
         };
         let slope = self.op(Div, top, bottom);
         Ok(if matches!(op, UnaryOp::Cos | UnaryOp::Acos) { self.op(Sub, zero, slope) } else { slope })
+    }
+
+    /// The slope of an even function `y` of `x`, for which `x y' + power y` is `total`.
+    fn quotient_slope(&mut self, total: Id, power: i64, x: Id, y: Id) -> Id {
+        let (power, size) = (self.graph.whole(power), self.graph.unary(UnaryOp::Abs, x));
+        let top = self.products(Sub, (self.one, total), (power, y));
+        let slope = self.op(Div, top, x);
+        self.graph.add(Node::Chi(size, self.zero, slope))
     }
 
     fn products(&mut self, op: BinaryOp, left: (Id, Id), right: (Id, Id)) -> Id {

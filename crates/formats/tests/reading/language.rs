@@ -27,6 +27,7 @@ fn expressions_have_their_usual_values() {
         ("chi(x, ln(-x), 2) + chi(x - 0.5, 10, 1 / 0)", 12.0),
         ("sinc(x) + sinc(x - 0.5) + atanhc(x)", 2.0 * x.sin() + 1.0 + 2.0 * x.atanh()),
         ("atanhccc(x) + atanhccc(x - 0.5)", 8.0 * (x.atanh() - x) + 1.0 / 3.0),
+        ("erf(x)", 0.520_499_877_813_046_5),
         ("x + .5 + 5. + 1E1 + 1.e-1", 16.1),
     ] {
         assert_near(

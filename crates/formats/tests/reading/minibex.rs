@@ -70,7 +70,8 @@ fn matrices_join_multiply_and_index() {
 
 #[test]
 fn derivatives_agree_with_differences() {
-    let unary = "sqrt exp ln sin cos tan asin acos atan sinh cosh tanh asinh atanh abs sqr sinc atanhc";
+    let unary =
+        "sqrt exp ln sin cos tan asin acos atan sinh cosh tanh asinh atanh abs sqr sinc atanhc atanhccc";
     let others = [
         "acosh(x+2)",
         "-x/(x+y)",

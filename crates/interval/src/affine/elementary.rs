@@ -1,4 +1,4 @@
-//! The exponential, the logarithm, the sine and the cosine of many floats at once, with proved errors.
+//! The exponential, the logarithm, the sine, the cosine and `sinc` of many floats at once, with proved errors.
 //!
 //! Below, `u` is 2⁻⁵³. Horner's rule on `n` rounded coefficients, with a rounded argument, errs by less than
 //! `3 n u` times the sum of the terms' sizes, with or without fused multiplication.
@@ -14,6 +14,9 @@ pub(super) const RELATIVE_ERROR: f64 = 128.0 * f64::EPSILON;
 
 /// Bounds the absolute error of [`sin_cos`]: `128u`.
 pub(super) const WAVE_ERROR: f64 = 64.0 * f64::EPSILON;
+
+/// Bounds the absolute error of each result of [`sinc`], times `max(1, |x|)`: `1024u`.
+pub(super) const SINC_ERROR: f64 = 8.0 * WAVE_ERROR;
 
 /// Adding this rounds a float below 2⁵¹ to a whole number, which the low bits of the sum then hold.
 pub(super) const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
@@ -110,4 +113,25 @@ pub(super) fn sin_cos<S: Simd>(x: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
         }
     }
     (sin, cos)
+}
+
+/// `sinc x` and its first two derivatives, for a finite `x`.
+///
+/// All follow from `q = (cos x - sinc x) / x²`: the first is `q x`, and the second `-sinc x - 2 q`. Below 1,
+/// ten terms of the series of `sinc x` and of `q` leave out less than `u`, and rounding adds less than `36u`.
+/// From 1 on, the three take in the error of [`sin_cos`] once, twice and five times, each divided by `|x|`.
+#[inline(always)]
+pub(super) fn sinc<S: Simd>(x: Lanes<S>) -> [Lanes<S>; 3] {
+    const Q: [f64; 10] = {
+        let (mut coefficients, mut index) = (taylor::<10>(3, 2, -1.0), 0);
+        while index < 10 {
+            coefficients[index] *= -2.0 * (index + 1) as f64;
+            index += 1;
+        }
+        coefficients
+    };
+    let ((sin, cos), near) = (sin_cos(x), x.abs().below(1.0));
+    let value = near.select(horner(x * x, &const { taylor::<10>(1, 2, -1.0) }), sin / x);
+    let (near_q, far_slope) = (horner(x * x, &Q), (cos - value) / x);
+    [value, near.select(near_q * x, far_slope), near.select(near_q, far_slope / x).mul_add(-2.0, -value)]
 }

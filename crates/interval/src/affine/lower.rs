@@ -47,6 +47,7 @@ pub(super) enum RareOp {
     Atan2,
     Gate { positive: bool },
     Power,
+    Sinc,
     Unary(UnaryOp),
 }
 
@@ -133,6 +134,7 @@ impl Graph {
             }
             UnaryOp::Sinh => return self.hyperbolic(BinaryOp::Sub, a),
             UnaryOp::Cosh => return self.hyperbolic(BinaryOp::Add, a),
+            UnaryOp::Sinc => Op::Rare(RareOp::Sinc),
             _ => Op::Rare(RareOp::Unary(op)),
         };
         self.push(op, &[a])

@@ -195,6 +195,7 @@ impl<S: Simd> WithSimd for Rare<'_, S> {
             RareOp::Atan2 => each!(machine, step, |out, a, b| binary::atan2(out, a, b)),
             RareOp::Gate { positive } => each!(machine, step, |out, a, b| binary::gate(out, a, b, positive)),
             RareOp::Power => each!(machine, step, |out, a, b| by_lane(out, a, b, &scalar::power)),
+            RareOp::Sinc => each_line!(machine, step, |a, r| unary::sinc(a.centre, r, a.error)),
             RareOp::Unary(op) => {
                 each!(machine, step, |out, a| by_lane(out, a, a, &|x, _| scalar::unary(op, x)))
             }

@@ -1,7 +1,10 @@
 //! Lines for the rarer functions, one lane at a time, from Taylor's theorem.
 
+use std::f64::consts::FRAC_2_SQRT_PI;
+
 use super::form::{Line, PAD, TINY};
 use super::frame;
+use crate::functions::AtanhQuotient;
 use crate::{BinaryOp, Enclosure, Interval, UnaryOp};
 
 const NO_CLAIM: Line<f64> = Line { centre: f64::NAN, factor: 0.0, remainder: f64::NAN };
@@ -67,7 +70,10 @@ fn derivatives(op: UnaryOp, x: Interval) -> (Interval, Interval) {
     let recip = |x: Interval| total(BinaryOp::Div.apply(one.into(), x.into()));
     let inverse_root = |x: Interval| recip(apply(UnaryOp::Sqrt, x));
     let with = |first: Interval, second: &dyn Fn(Interval) -> Interval| (first, second(first));
+    let of = |quotient: AtanhQuotient| (quotient.derivative(1, x), quotient.derivative(2, x));
     match op {
+        UnaryOp::Atanhc => of(AtanhQuotient::ATANHC),
+        UnaryOp::Atanhccc => of(AtanhQuotient::ATANHCCC),
         UnaryOp::Atanh => with(recip(one - x.sqr()), &|d| two * x * d.sqr()),
         UnaryOp::Asin => with(inverse_root(one - x.sqr()), &|d| x * d * d.sqr()),
         UnaryOp::Acos => with(-inverse_root(one - x.sqr()), &|d| x * d * d.sqr()),
@@ -114,10 +120,20 @@ fn tanh(x: Argument) -> Line<f64> {
     sigmoid(x, values, 1.0 - value * value, curvature)
 }
 
+/// The second derivative is `-2 x` times the first.
+fn erf(x: Argument) -> Line<f64> {
+    let slope = |x: f64| FRAC_2_SQRT_PI * pxfm::f_exp(-x * x);
+    let (nearest, farthest) = ((x.centre.abs() - x.radius).max(0.0), x.centre.abs() + x.radius);
+    // The rounding of the square changes its exponential by less than 3000u.
+    let curvature = (2.0 * farthest * (slope(nearest) + TINY) * (1.0 + 1e-12)).min(0.97);
+    sigmoid(x, x.points().map(pxfm::f_erf), slope(x.centre), curvature)
+}
+
 pub(super) fn unary(op: UnaryOp, x: Argument) -> Line<f64> {
     match op {
         UnaryOp::Atan => atan(x),
         UnaryOp::Tanh => tanh(x),
+        UnaryOp::Erf => erf(x),
         _ => by_intervals(op, x),
     }
 }

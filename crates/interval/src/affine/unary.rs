@@ -8,6 +8,7 @@ use pulp::Simd;
 use super::elementary::{self, RELATIVE_ERROR};
 use super::form::{Line, PAD, TINY};
 use super::lanes::Lanes;
+use crate::functions::SINC_RANGE;
 
 /// `(c + d)² = c² + 2 c d + d²`, and `d²` is `r²/2 ± r²/2`.
 #[inline(always)]
@@ -116,5 +117,28 @@ pub(super) fn wave<S: Simd>(c: Lanes<S>, r: Lanes<S>, error: Lanes<S>, cosine: b
         centre: useful.select(value - value * sag, 0.0),
         factor: useful.select(factor, 0.0),
         remainder: useful.select(remainder, 1.0),
+    }
+}
+
+/// `sinc`, of an argument with this error term, by its parabola at `c`.
+///
+/// Its third derivative is `∫ t³ sin(t x) dt` over [0, 1], whose size is at most `¼`, and at most `2 / |x|`.
+/// On a wide range the line is flat: `sinc x` is no larger than `1 / |x|`.
+#[inline(always)]
+pub(super) fn sinc<S: Simd>(c: Lanes<S>, r: Lanes<S>, error: Lanes<S>) -> Line<Lanes<S>> {
+    let [value, factor, curvature] = elementary::sinc(c);
+    let envelope = (c.abs() - r).max(1.0).recip() * (1.0 + PAD);
+    let sag = curvature * 0.25 * r * r;
+    let bend = (envelope * 2.0).min(0.25) * r * r * r * (1.0 / 6.0);
+    let rounding = r.mul_add(r + 1.0, 1.0) * envelope.mul_add(elementary::SINC_ERROR, TINY);
+    let remainder = sag.abs() + bend + rounding;
+
+    let bottom = (-envelope).max(SINC_RANGE.lo());
+    let spread = (envelope - bottom) * 0.5;
+    let useful = factor.abs().mul_add(error, remainder).below(spread);
+    Line {
+        centre: useful.select(value + sag, (envelope + bottom) * 0.5),
+        factor: useful.select(factor, 0.0),
+        remainder: useful.select(remainder, spread),
     }
 }

@@ -2,9 +2,11 @@
 
 mod monotone;
 mod power;
+mod quotients;
 mod trigonometry;
 
 pub(crate) use power::SMALL_EXPONENT;
+pub(crate) use quotients::{AtanhQuotient, SINC_RANGE};
 
 use crate::Interval;
 

@@ -1,4 +1,4 @@
-//! Exponentials, logarithms, hyperbolic functions and the inverse circular ones.
+//! Exponentials, logarithms, hyperbolic functions, the inverse circular ones and the error function.
 
 use super::{around, rising, signed};
 use crate::Interval;
@@ -114,5 +114,18 @@ impl Interval {
             return Self::EMPTY;
         }
         rising(self.intersect(Self::UNIT), |x| signed(x, pxfm::f_atanh))
+    }
+
+    /// The error function.
+    #[must_use]
+    pub fn erf(self) -> Self {
+        rising(self, |x| signed(x, pxfm::f_erf)).intersect(Self::UNIT)
+    }
+
+    /// The derivatives of the error function.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn erf_slope(self) -> Self {
+        Self::point(2.0) / Self::PI.sqrt() * (-self.sqr()).exp()
     }
 }

@@ -62,3 +62,14 @@ fn errors_are_near_the_best_that_a_plane_can_do() {
         }
     }
 }
+
+#[test]
+fn sinc_of_a_length_is_of_second_order_at_the_origin_too() {
+    let tail = [Step::Binary(BinaryOp::Hypot, 0, 1), Step::Unary(UnaryOp::Sinc, 2)];
+    for centre in [0.0, 1e-4, 1e-2, 0.7, 3.0] {
+        for radius in [1e-1, 1e-2, 1e-4] {
+            let error = error(Kernel::detect(), &tail, [centre; 2], radius);
+            assert!(error < radius * radius, "{centre} ± {radius}: {error}");
+        }
+    }
+}

@@ -57,6 +57,10 @@ fn unary_operations_narrow_to_the_solutions() {
     assert_near(Tan.backward(Interval::ONE, wide), FRAC_PI_4 - 2.0 * PI, FRAC_PI_4 + 6.0 * PI);
     assert!(Cos.backward(Interval::new(-1.0, -0.9), Interval::new(1e10, 1e10 + 7.0)).width() < 1.0);
     assert!(Sin.backward(upper, Interval::new(3.0, 6.0)).is_empty());
+    let main_lobe = Sinc.backward(Interval::new(2.0 / PI, 2.0), Interval::ENTIRE);
+    assert_near(main_lobe, -PI / 2.0, PI / 2.0);
+    assert_near(Sinc.backward(Interval::ZERO, Interval::new(4.0, 7.0)), 2.0 * PI, 2.0 * PI);
+    assert!(Sinc.backward(Interval::new(1.01, 2.0), wide).is_empty());
     assert_near(Floor.backward(upper, wide), 1.0, 3.0);
     assert_near(Ceil.backward(upper, wide), 0.0, 2.0);
     assert_near(Sign.backward(upper, wide), 0.0, 20.0);

@@ -37,6 +37,16 @@ fn unary(op: UnaryOp, x: f64) -> Option<f64> {
         UnaryOp::Floor => x.floor(),
         UnaryOp::Ceil => x.ceil(),
         UnaryOp::Sign => f64::from(i8::from(x > 0.0) - i8::from(x < 0.0)),
+        UnaryOp::Sinc if x == 0.0 => 1.0,
+        UnaryOp::Sinc => x.sin() / x,
+        UnaryOp::Atanhc => 1.0 + x * x * unary(UnaryOp::Atanhccc, x)?,
+        UnaryOp::Atanhccc if x.abs() < 0.7 => (0..60).map(|k| x.powi(2 * k) / f64::from(2 * k + 3)).sum(),
+        UnaryOp::Atanhccc => (unary(UnaryOp::Atanh, x)? - x) / x.powi(3),
+        UnaryOp::Erf if x.abs() > 6.0 => x.signum(),
+        UnaryOp::Erf => {
+            let series = (1..150).rev().fold(1.0, |sum, k| 1.0 + sum * x * x / (f64::from(k) + 0.5));
+            std::f64::consts::FRAC_2_SQRT_PI * x * (-x * x).exp() * series
+        }
         _ => panic!("no oracle for {op:?}"),
     };
     (!value.is_nan()).then_some(value)
@@ -121,9 +131,9 @@ fn binary_operations_enclose_their_values_and_know_their_domains() {
 #[test]
 fn special_points_are_exact() {
     use UnaryOp::*;
-    let zero_at_zero = [Sin, Tan, Asin, Atan, Sinh, Tanh, Asinh, Atanh].map(|op| (op, 0.0, 0.0));
+    let zero_at_zero = [Sin, Tan, Asin, Atan, Sinh, Tanh, Asinh, Atanh, Erf].map(|op| (op, 0.0, 0.0));
     let zero_at_one = [Ln, Log2, Log10, Acos, Acosh].map(|op| (op, 1.0, 0.0));
-    let one_at_zero = [Exp, Cos, Cosh].map(|op| (op, 0.0, 1.0));
+    let one_at_zero = [Exp, Cos, Cosh, Sinc, Atanhc].map(|op| (op, 0.0, 1.0));
     let others = [(Log2, 0.125, -3.0), (Log2, 5e-324, -1074.0), (Log10, 1e3, 3.0), (Log10, 1e22, 22.0)];
     for (op, x, value) in [&zero_at_zero[..], &zero_at_one, &one_at_zero, &others].concat() {
         assert_eq!(op.apply(at(x)), at(value), "{op:?} {x}");
@@ -158,6 +168,21 @@ fn results_stay_in_their_ranges() {
     assert_eq!(Interval::point(5e-324).sin().lo(), 0.0);
     assert_eq!(Interval::new(0.25, 0.5).powi(1100).lo(), 0.0);
     assert_eq!(Interval::new(0.0, 1.0).ln(), Interval::new(f64::NEG_INFINITY, 0.0));
+}
+
+#[test]
+fn sinc_has_the_range_of_its_samples() {
+    let mut random = Random::new(3);
+    for _ in 0..300 {
+        let (lo, width) =
+            (random.member(Interval::new(-30.0, 30.0)), random.member(Interval::new(0.0, 12.0)));
+        let at = |step| unary(UnaryOp::Sinc, lo + width * (f64::from(step) / 2e3)).map(Interval::point);
+        let samples = (0..=2000).filter_map(at).fold(Interval::EMPTY, Interval::hull);
+        let found = Interval::new(lo, lo + width).sinc();
+        let within = |slack: f64, x: Interval| x + Interval::new(-slack, slack);
+        assert!(samples.is_subset_of(within(1e-15, found)), "{lo} {width}: {found} misses {samples}");
+        assert!(found.is_subset_of(within(1e-5, samples)), "{lo} {width}: {found} exceeds {samples}");
+    }
 }
 
 #[test]

@@ -24,7 +24,7 @@ fn tightest(x: f64, apply: impl Fn(&mut Float, Round) -> std::cmp::Ordering) -> 
 #[test]
 fn unary_functions_enclose_the_true_value_within_a_few_floats() {
     type Oracle = fn(&mut Float, Round) -> std::cmp::Ordering;
-    let oracles: [(UnaryOp, Oracle); 16] = [
+    let oracles: [(UnaryOp, Oracle); 17] = [
         (UnaryOp::Exp, Float::exp_round),
         (UnaryOp::Ln, Float::ln_round),
         (UnaryOp::Log2, Float::log2_round),
@@ -41,6 +41,7 @@ fn unary_functions_enclose_the_true_value_within_a_few_floats() {
         (UnaryOp::Asinh, Float::asinh_round),
         (UnaryOp::Acosh, Float::acosh_round),
         (UnaryOp::Atanh, Float::atanh_round),
+        (UnaryOp::Erf, Float::erf_round),
     ];
     // The float that is nearest to a multiple of π/2.
     let hardest = 6_381_956_970_095_103.0 * 2f64.powi(797);
@@ -57,6 +58,35 @@ fn unary_functions_enclose_the_true_value_within_a_few_floats() {
                 !found.defined || found.value.is_subset_of(loose),
                 "{op:?} {x:e}: {found:?}, not {truth}"
             );
+        }
+    }
+}
+
+#[test]
+fn quotients_and_their_slopes_enclose_the_true_values() {
+    type Case = (UnaryOp, fn(Interval) -> Interval, fn(Float) -> Float);
+    let cases: [Case; 4] = [
+        (UnaryOp::Sinc, Interval::sinc_slope, |x| x.clone().sin() / x),
+        (UnaryOp::Atanhc, Interval::atanhc_slope, |x| x.clone().atanh() / x),
+        (UnaryOp::Atanhccc, Interval::atanhccc_slope, |x| (x.clone().atanh() / &x - 1u32) / x.square()),
+        (UnaryOp::Erf, Interval::erf_slope, Float::erf),
+    ];
+    let holds = |range: Interval, value: &Float| range.lo() <= *value && *value <= range.hi();
+    let mut random = Random::new(5);
+    for (op, slope, oracle) in cases {
+        // Beyond these sizes the oracle's 500 bits cancel, or are too few for a difference.
+        let sizes = 1e-12..if op == UnaryOp::Erf { 9.0 } else { 1e20 };
+        for (range, x) in (0..6_000).map(|_| random.interval_and_member()) {
+            if !sizes.contains(&x.abs()) || !op.apply(Interval::point(x).into()).defined {
+                continue;
+            }
+            let (x_exactly, step) = (Float::with_val(500, x), Float::with_val(500, 1) >> 180);
+            let value = oracle(x_exactly.clone());
+            let derivative = (oracle(x_exactly + &step) - &value) / step;
+            for range in [range, Interval::point(x)] {
+                assert!(holds(op.apply(range.into()).value, &value), "{op:?} {range} at {x:e}");
+                assert!(holds(slope(range), &derivative), "the slope of {op:?} {range} at {x:e}");
+            }
         }
     }
 }
@@ -116,7 +146,7 @@ fn pxfm_functions() -> Vec<(&'static str, Call, BinaryOracle)> {
         f_sin sin_round, f_cos cos_round, f_tan tan_round,
         f_asin asin_round, f_acos acos_round, f_atan atan_round,
         f_sinh sinh_round, f_cosh cosh_round, f_tanh tanh_round,
-        f_asinh asinh_round, f_acosh acosh_round, f_atanh atanh_round
+        f_asinh asinh_round, f_acosh acosh_round, f_atanh atanh_round, f_erf erf_round
     );
     unary.into_iter().chain(others).collect()
 }

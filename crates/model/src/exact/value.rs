@@ -135,6 +135,7 @@ fn exact_unary(op: UnaryOp, x: &Fraction) -> Option<Fraction> {
         UnaryOp::Log10 => exact_logarithm(x, 10),
         UnaryOp::Ln | UnaryOp::Acos | UnaryOp::Acosh if is(1) => Some(Fraction::whole(0)),
         UnaryOp::Exp | UnaryOp::Cos | UnaryOp::Cosh if is(0) => Some(Fraction::whole(1)),
+        UnaryOp::Atanhccc if is(0) => Fraction::whole(3).pow(-1),
         _ => None,
     }
 }

@@ -30,6 +30,10 @@ pub(super) fn unary(op: UnaryOp, x: Interval, value: Interval) -> Option<Interva
         UnaryOp::Asinh => over(value.cosh()),
         UnaryOp::Acosh => over(value.sinh()),
         UnaryOp::Atanh => over(ONE - x.sqr()),
+        UnaryOp::Sinc => Some(x.sinc_slope()),
+        UnaryOp::Atanhc => Some(x.atanhc_slope()),
+        UnaryOp::Atanhccc => Some(x.atanhccc_slope()),
+        UnaryOp::Erf => Some(x.erf_slope()),
         UnaryOp::Floor | UnaryOp::Ceil | UnaryOp::Sign => value.is_point().then_some(ZERO),
         _ => None,
     }

@@ -22,6 +22,12 @@ log, log2, log10 = _of_one("Ln", "log"), _of_one("Log2", "log2"), _of_one("Log10
 sin, cos, tan = _of_one("Sin", "sin"), _of_one("Cos", "cos"), _of_one("Tan", "tan")
 asin, acos, atan = _of_one("Asin", "asin"), _of_one("Acos", "acos"), _of_one("Atan", "atan")
 sinh, cosh, tanh = _of_one("Sinh", "sinh"), _of_one("Cosh", "cosh"), _of_one("Tanh", "tanh")
+erf = _of_one("Erf", "erf")
+
+
+def sinc(x: Operand, /) -> Expr:
+    """`sin(x) / x`, and 1 at 0. NumPy's `sinc(x)` is `sinc(pi * x)`."""
+    return unary("Sinc", x)
 
 
 def atan2(y: Operand, x: Operand, /) -> Expr:

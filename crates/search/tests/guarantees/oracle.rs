@@ -158,7 +158,7 @@ fn unary(op: UnaryOp, a: Value) -> Value {
         _ => {}
     }
     let Some((low, high)) = a.range() else { return Value::Unknown };
-    if matches!(op, Sin | Cos | Tan) && high - low > 1e-6 {
+    if matches!(op, Sin | Cos | Tan | Sinc) && high - low > 1e-6 {
         return Value::Unknown;
     }
     estimate([low, high].map(|x| match op {
@@ -187,6 +187,18 @@ fn unary(op: UnaryOp, a: Value) -> Value {
         Acosh => x.acosh(),
         Atanh if x.abs() >= 1.0 => f64::NAN,
         Atanh => x.abs().atanh().copysign(x),
+        Sinc if x == 0.0 => 1.0,
+        Sinc => x.sin() / x,
+        Atanhc | Atanhccc if x.abs() >= 1.0 => f64::NAN,
+        // Nearer to 1, these series converge too slowly.
+        Atanhc | Atanhccc if x.abs() > 0.9 => f64::INFINITY,
+        Atanhc => (0..200).map(|k| x.powi(2 * k) / f64::from(2 * k + 1)).sum(),
+        Atanhccc => (0..200).map(|k| x.powi(2 * k) / f64::from(2 * k + 3)).sum(),
+        Erf if x.abs() > 6.0 => x.signum(),
+        Erf => {
+            let series = (1..150).rev().fold(1.0, |sum, k| 1.0 + sum * x * x / (f64::from(k) + 0.5));
+            std::f64::consts::FRAC_2_SQRT_PI * x * (-x * x).exp() * series
+        }
         Floor => x.floor(),
         Ceil => x.ceil(),
         Sign => f64::from(i8::from(x > 0.0) - i8::from(x < 0.0)),

@@ -40,6 +40,7 @@ pub(super) fn unary(op: UnaryOp, x: &BigRational) -> Option<BigRational> {
         UnaryOp::Log10 => logarithm(x, 10),
         UnaryOp::Ln | UnaryOp::Acos | UnaryOp::Acosh if x.is_one() => Some(BigRational::zero()),
         UnaryOp::Exp | UnaryOp::Cos | UnaryOp::Cosh if x.is_zero() => Some(BigRational::one()),
+        UnaryOp::Atanhccc if x.is_zero() => Some(BigRational::new(1.into(), 3.into())),
         _ => None,
     }
 }
