@@ -21,12 +21,13 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// Adds the limits to `settings`. The time since `start`, spent reading the model, counts.
+    /// Adds the limits to `settings`. The time since `start`, spent reading the model, counts twice, since
+    /// judging and writing its rows afterwards takes about as long again.
     pub fn apply(&self, settings: Settings, start: Instant) -> Settings {
         let settings =
             settings.with_memory_limit(self.memory_limit.unwrap_or_else(maxncsp::default_memory_limit));
         let settings = self.threads.into_iter().fold(settings, Settings::with_threads);
-        let left = self.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+        let left = self.time_limit.map(|limit| limit.saturating_sub(2 * start.elapsed()));
         left.into_iter().fold(settings, Settings::with_time_limit)
     }
 }

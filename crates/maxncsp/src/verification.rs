@@ -23,6 +23,7 @@ pub fn claim_of(solution: &Solution) -> Claim {
     claim.lower = parts.lower;
     claim.upper = parts.upper.filter(|_| parts.status != Status::Infeasible);
     claim.optimal = parts.status == Status::Optimal;
+    claim.within = parts.within;
     claim.level = parts.level;
     claim.subsets = parts.subsets;
     claim.witness_location = parts.witness.as_ref().and_then(location);

@@ -28,7 +28,9 @@ pub use strategies::{arb_condition, arb_expr, arb_model, reference_verdict};
 /// What the other `maxncsp` crates need from this one. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::compile::{Band, Edge, Logic, Part, Projective, Rivals, Tape};
+    pub use crate::compile::{
+        Band, Chart, Edge, Logic, Norm, Part, Projective, Reach, Rivals, Shear, Tape, orthogonalise,
+    };
     pub use crate::condition::ClosedCondition;
     pub use crate::exact::{DecimalCells, LinearComparison, LongCell, Value, holds, verdict};
     pub use crate::flat::Flat;

@@ -4,9 +4,12 @@ use crate::{
     bound::{Clique, Hc4, LinearConflicts},
     branch::{SlabSmear, Smear},
     core::{Set, techniques},
-    pave::{InnerBox, Locating, Refining, Shaving, Trimming},
-    primal::{GaussNewton, Midpoint, Simplest, Vertices},
-    strategy::{Alternatives, Components, DroppingTies, Homogenisation, Plan, RootConflicts, Steps},
+    pave::{InnerBox, Locating, Ranges, Refining, Shaving, Trimming},
+    primal::{Annealing, GaussNewton, Midpoint, Ransac, Simplest, Vertices},
+    strategy::{
+        Alternatives, CentralPoint, Centring, Components, DroppingTies, FiniteBox, Homogenisation,
+        Logarithms, Plan, RootConflicts, Steps, Whitening,
+    },
     tree::{Explorer, Techniques},
 };
 
@@ -20,11 +23,21 @@ impl<'a> Techniques<'a> for Auto {
     type Branching = techniques![Smear];
     type Probes = techniques![Midpoint, Simplest];
     type LastProbes = techniques![Vertices];
-    type Heuristics = techniques![GaussNewton];
+    type Heuristics = techniques![Ransac<'a>, Annealing<'a>, GaussNewton];
 }
 
-type Strategies<'a> = techniques![Components, RootConflicts, DroppingTies, Homogenisation];
-type Refinements<'a> = techniques![Shaving, Locating, Shaving, Refining, Shaving, Trimming];
+type Strategies<'a> = techniques![
+    Components,
+    Logarithms,
+    Centring,
+    Whitening,
+    RootConflicts,
+    DroppingTies,
+    Homogenisation,
+    FiniteBox,
+    CentralPoint
+];
+type Refinements<'a> = techniques![Ranges, Shaving, Locating, Shaving, Refining, Shaving, Trimming];
 type Completions<'a> = techniques![InnerBox, Alternatives];
 
 pub(crate) const PLAN: Plan = Plan::new(&Steps {

@@ -101,11 +101,12 @@ impl Limits {
     }
 
     /// Stops the search if handling so many `boxes` afterwards would take it past its time.
-    pub fn note_boxes(&self, boxes: usize) {
-        const SECONDS_PER_BOX: f64 = 2e-6;
+    pub fn note_boxes(&self, boxes: usize, axes: usize) {
+        // Joining a box to its region and writing it, on a machine half as fast as usual.
+        let seconds_per_box = 1e-6 * (1 + axes) as f64;
         if self
             .time
-            .is_some_and(|limit| self.seconds() + boxes as f64 * SECONDS_PER_BOX > limit.as_secs_f64())
+            .is_some_and(|limit| self.seconds() + boxes as f64 * seconds_per_box > limit.as_secs_f64())
         {
             self.reason.get_or_init(|| StopReason::TimeLimit);
         }

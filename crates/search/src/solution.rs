@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use maxncsp_interval::{Interval, all_variants, volume, with_default_float_mode};
+use maxncsp_interval::{Interval, IntervalBox, all_variants, volume, with_default_float_mode};
 use maxncsp_model::Score;
 
 use crate::{Near, Witness};
@@ -104,6 +104,7 @@ pub struct SolutionParts {
     pub witness: Option<Witness>,
     pub roots: Vec<Witness>,
     pub near: Option<Near>,
+    pub within: Option<(IntervalBox, Score)>,
     /// The sides of the inner boxes, box after box.
     pub inner_sides: Vec<Interval>,
     /// The subset of each inner box.
@@ -138,6 +139,7 @@ impl Solution {
                 .iter()
                 .chain(&parts.roots)
                 .all(|witness| witness.has_dimension(parts.dimension) && known(witness.subset()))
+            && parts.within.iter().all(|(sides, _)| sides.len() == parts.dimension)
             && parts.near.iter().all(|near| near.point().len() == parts.dimension && known(near.subset()));
         fits.then_some(Self(parts))
     }
@@ -249,6 +251,13 @@ impl Solution {
     #[must_use]
     pub fn blamed_hard(&self) -> &[usize] {
         &self.0.blamed_hard
+    }
+
+    /// After a gap that only far places on unbounded axes hold open: a finite box that holds the witness, and a
+    /// score that no point of it passes.
+    #[must_use]
+    pub fn within(&self) -> Option<(&[Interval], Score)> {
+        self.0.within.as_ref().map(|(sides, upper)| (&sides[..], *upper))
     }
 
     /// What the search cost.

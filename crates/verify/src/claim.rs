@@ -30,6 +30,8 @@ pub struct Claim {
     pub lower: Option<Score>,
     /// No point that satisfies the hard constraints scores more. `None` says that there is no such point.
     pub upper: Option<Score>,
+    /// In this box, no such point scores more than this.
+    pub within: Option<(IntervalBox, Score)>,
     /// Whether the bounds are said to be equal.
     pub optimal: bool,
     /// The boxes hold every point that satisfies the hard constraints and scores this much.
@@ -72,7 +74,8 @@ impl Claim {
     pub(crate) fn check(&self, model: &Model) -> Result<(), ClaimError> {
         let dimension = model.variables().len();
         let locations = self.roots.iter().flat_map(|(.., location)| location);
-        if Some(self.inner_sides.len()) != self.inner_subsets.len().checked_mul(dimension)
+        if self.within.iter().any(|(sides, _)| sides.len() != dimension)
+            || Some(self.inner_sides.len()) != self.inner_subsets.len().checked_mul(dimension)
             || !self.boundary_sides.len().is_multiple_of(dimension)
             || self.witness.iter().any(|(point, _)| point.len() != dimension)
             || self.roots.iter().any(|(point, ..)| point.len() != dimension)

@@ -16,7 +16,7 @@ mod tree;
 
 use std::sync::atomic::AtomicBool;
 
-use maxncsp_interval::with_default_float_mode;
+use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 use maxncsp_model::Model;
 
 pub use claim::{Claim, ClaimError, Location};
@@ -71,9 +71,17 @@ fn check_all(rules: &Rules, claim: &Claim, effort: f64) -> Verification {
     let nothing = Tree::new(&[], Vec::new());
 
     let beyond_upper = claim.upper.map_or(Quarry::Feasible, Quarry::Above);
+    let mut upper = hunt(beyond_upper, &nothing).run(&bracket::likely_points(claim, &boxes));
+    if let Some((within, most)) = claim.within.as_ref().filter(|_| !upper.rejects()) {
+        let beyond = IntervalBox::from(vec![Interval::ENTIRE; within.len()]).difference(within);
+        let beyond: Vec<&[Interval]> = beyond.iter().map(|sides| &sides[..]).collect();
+        let paving = &Tree::new(&beyond, (0..beyond.len()).collect());
+        let within = Hunt { rules, quarry: Quarry::Above(*most), paving, effort }.run(&[]);
+        upper = if within == Finding::Proved { upper } else { within };
+    }
     Verification::new([
         bracket::check_lower(rules, claim),
-        hunt(beyond_upper, &nothing).run(&bracket::likely_points(claim, &boxes)),
+        upper,
         soundness::check(rules, claim, &boxes),
         claim.level.map_or(Finding::NotClaimed, |level| hunt(Quarry::AtLeast(level), &paving).run(&[])),
         soundness::check_overlap(rules, claim, &paving),

@@ -43,7 +43,7 @@ impl Fixed {
         }
     }
 
-    fn rows(&self) -> Option<usize> {
+    pub fn rows(&self) -> Option<usize> {
         if let Self::Column(cells) = self { Some(cells.len()) } else { None }
     }
 
@@ -58,7 +58,7 @@ impl Fixed {
     }
 
     /// `None` if some row may or may not be defined, which an interval alone cannot say.
-    fn fold(rows: Option<usize>, value: impl Fn(usize) -> Enclosure) -> Option<Self> {
+    pub fn fold(rows: Option<usize>, value: impl Fn(usize) -> Enclosure) -> Option<Self> {
         let settled = |row| {
             Some(value(row)).filter(|cell| cell.defined || cell.value.is_empty()).map(|cell| cell.value)
         };
@@ -70,16 +70,16 @@ impl Fixed {
 }
 
 #[derive(Clone)]
-enum Value {
+pub(super) enum Value {
     Fixed(Fixed),
     Slot(usize),
 }
 
 #[derive(Default)]
-struct Lowering {
-    ops: Vec<Op>,
+pub(super) struct Lowering {
+    pub ops: Vec<Op>,
     slots: FxHashMap<Op, usize>,
-    fixed: Vec<Fixed>,
+    pub fixed: Vec<Fixed>,
     fixed_indices: FxHashMap<(bool, u64), usize>,
 }
 
@@ -166,14 +166,14 @@ impl Lowering {
         }
     }
 
-    fn intern(&mut self, op: Op) -> usize {
+    pub fn intern(&mut self, op: Op) -> usize {
         *self.slots.entry(op).or_insert_with(|| {
             self.ops.push(op);
             self.ops.len() - 1
         })
     }
 
-    fn slot(&mut self, value: &Value) -> usize {
+    pub fn slot(&mut self, value: &Value) -> usize {
         match value {
             Value::Slot(slot) => *slot,
             Value::Fixed(fixed) => {

@@ -1,6 +1,8 @@
 //! Compiles a model to a few tapes, each over the rows of a table.
 
+mod chart;
 mod lower;
+mod norm;
 mod normal;
 mod parts;
 mod projective;
@@ -8,7 +10,9 @@ mod rivals;
 mod stated;
 mod tape;
 
+pub use chart::{Chart, Shear, orthogonalise};
 use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
+pub use norm::{Norm, Reach};
 pub use parts::Part;
 pub use projective::Projective;
 pub use rivals::Rivals;

@@ -120,7 +120,7 @@ impl Tape {
         Self::assemble(program, Arc::default(), 0..1, vec![band], Logic::Band(0))
     }
 
-    fn assemble(
+    pub(super) fn assemble(
         program: Program,
         table: Arc<Vec<Interval>>,
         constraints: Range<u32>,

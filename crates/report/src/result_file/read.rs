@@ -125,6 +125,9 @@ impl ResultFile {
         parts.witness = stored.witness.map(StoredPoint::into_witness).transpose()?;
         parts.roots = points::roots(stored.roots, stored.regions, parts.witness.as_ref())?;
         parts.near = stored.near.map(Into::into);
+        let side = |[low, high]: [f64; 2]| maxncsp_interval::Interval::new(low, high);
+        parts.within =
+            stored.within.map(|within| (within.sides.into_iter().map(side).collect(), within.upper.0));
         if let Some(root) = parts.roots.iter().find(|root| root.point().len() != parts.dimension) {
             return Err(format!(
                 "a root has dimension {}, but `variables` lists {}",
@@ -212,6 +215,7 @@ fn check_shape(stored: &mut Stored) -> Result<(), String> {
         ("an inner box", stored.inner.dimension),
         ("a boundary box", stored.boundary.dimension),
         ("the witness", witness_axes),
+        ("`within`", stored.within.as_ref().map(|within| within.sides.len())),
         ("`near`", stored.near.as_ref().map(|near| near.point.len())),
     ] {
         if let Some(found) = found.filter(|&found| found != axes) {

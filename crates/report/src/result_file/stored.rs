@@ -42,6 +42,7 @@ pub(super) struct Stored {
     #[serde(default)]
     pub roots: Vec<StoredPoint>,
     pub near: Option<StoredNear>,
+    pub within: Option<Within>,
     #[serde(default)]
     pub regions: Vec<StoredRegion>,
     pub inner: Boxes,
@@ -49,6 +50,14 @@ pub(super) struct Stored {
     pub volume: Volume,
     #[serde(default)]
     pub stats: Stats,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "an object with `box` and `upper`")]
+pub(super) struct Within {
+    #[serde(rename = "box")]
+    pub sides: Vec<[f64; 2]>,
+    pub upper: Exact,
 }
 
 #[derive(Deserialize)]

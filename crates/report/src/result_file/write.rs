@@ -60,6 +60,12 @@ impl Report<'_> {
             json.list("", subset.iter().copied());
         });
         json.put(",\n  \"witness\": ", solution.witness()).put(",\n  \"near\": ", solution.near());
+        match solution.within() {
+            Some((sides, upper)) => {
+                json.put(",\n  \"within\": {\"box\": ", sides).put(", \"upper\": ", upper).raw("}")
+            }
+            None => json.raw(",\n  \"within\": null"),
+        };
         json.lines(",\n  \"roots\": ", solution.roots(), |json, root| _ = json.put("", root));
     }
 

@@ -15,6 +15,7 @@ impl Summary<'_> {
         let hints = [
             self.on_equalities(),
             self.on_open_domains(),
+            self.on_loose_ranges(),
             self.on_widening(),
             self.on_limits(),
             self.on_conflicts(),
@@ -27,7 +28,7 @@ impl Summary<'_> {
             .collect()
     }
 
-    fn option(&self, name: &str, value: impl std::fmt::Display) -> String {
+    pub(super) fn option(&self, name: &str, value: impl std::fmt::Display) -> String {
         match self.spelling {
             Spelling::Flags => format!("--{name}\u{a0}{value}"),
             Spelling::Keywords => format!("{}={value}", name.replace('-', "_")),
@@ -55,10 +56,10 @@ impl Summary<'_> {
         let variables = self.report.model().variables().iter();
         let open = variables.filter(|variable| !variable.outer().is_bounded());
         let count = open.clone().count();
-        (self.report.solution().status() == Status::Gap && count > 0).then(|| {
+        (self.report.solution().status() == Status::Gap && self.report.solution().within().is_none() && count > 0).then(|| {
             let names = series(open.map(|variable| name(variable.name())), count, self.list_length);
             format!(
-                "little can be proved far out on an endless axis. Finite bounds on {names} may close the gap."
+                "little can be proved far out on an unbounded axis. Finite bounds on {names} may close the gap."
             )
         })
     }

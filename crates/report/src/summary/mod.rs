@@ -5,6 +5,8 @@ mod constraints;
 mod layout;
 mod places;
 mod point;
+mod ranges;
+mod room;
 
 use std::fmt;
 
@@ -157,7 +159,11 @@ impl Summary<'_> {
 impl fmt::Display for Summary<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         with_default_float_mode(|| {
-            let mut sections = vec![self.verdict() + &self.blame(), self.variables(), self.regions()];
+            let mut sections = vec![
+                self.verdict_within().unwrap_or_else(|| self.verdict() + &self.blame()),
+                self.variables(),
+                self.regions(),
+            ];
             sections.extend(self.constraints());
             sections.extend([self.advice(), self.effort()]);
             sections.retain(|section| !section.is_empty());

@@ -1,4 +1,4 @@
-//! Where the answer lies: the best point, the ranges and the regions.
+//! Where the answer lies: its regions.
 
 use maxncsp_interval::Interval;
 use maxncsp_model::Score;
@@ -7,47 +7,16 @@ use maxncsp_search::Status;
 use super::{
     Summary,
     layout::{counted, name, paragraph, rest, series, table},
-    point::short_witness,
 };
 use crate::{
     Region,
     digits::{grouped, outward},
 };
 
-const MOST_VARIABLES: usize = 50;
+pub(super) const MOST_VARIABLES: usize = 50;
 const MOST_AXES_ON_A_LINE: usize = 4;
 
 impl Summary<'_> {
-    pub(super) fn variables(&self) -> String {
-        let (solution, variables) = (self.report.solution(), self.report.model().variables());
-        let (point, hull) = (short_witness(self.report), self.report.regions().hull());
-        if variables.is_empty() || (point.is_none() && hull.is_none()) {
-            return String::new();
-        }
-        let is_optimum = solution.lower() == solution.upper();
-        let (point_title, range_title) = match solution.level() {
-            _ if self.report.model().soft_count() == 0 => ("a solution", "every solution is in".to_owned()),
-            _ if is_optimum && self.paves_the_best() => ("best point", "every best point is in".to_owned()),
-            level => (
-                if is_optimum { "best point" } else { "best point found" },
-                format!("every point that scores {} or more is in", level.unwrap_or_default()),
-            ),
-        };
-        let mut rows = vec![vec!["variable".to_owned()]];
-        rows[0].extend(
-            point.iter().map(|_| point_title.to_owned()).chain(hull.iter().map(|_| range_title.clone())),
-        );
-        let shown = MOST_VARIABLES.max(self.list_length);
-        for (axis, variable) in variables.iter().enumerate().take(shown) {
-            let cells = point
-                .iter()
-                .map(|point| point[axis].clone())
-                .chain(hull.iter().map(|hull| outward(hull[axis])));
-            rows.push([name(variable.name())].into_iter().chain(cells).collect());
-        }
-        table(&rows) + &rest(variables.len(), shown)
-    }
-
     pub(super) fn regions(&self) -> String {
         let (solution, regions) = (self.report.solution(), self.report.regions());
         let hulls = regions.confirmed().iter().map(Region::hull);
@@ -56,6 +25,7 @@ impl Summary<'_> {
         let mut text = match (solution.level(), hulls.len(), unconfirmed) {
             _ if solution.status() == Status::Infeasible => return String::new(),
             (None, ..) => return String::new(),
+            (_, 1, _) if solution.within().is_some() => return String::new(),
             (Some(level), 0, 0) => return format!("No point scores {level} or more.\n"),
             (_, 0, _) => {
                 let table = self.hull_table(regions.unconfirmed());

@@ -3,24 +3,34 @@
 use crate::{
     core::{Bound, Context, Effect, Node, Place, Scope, Technique, WorkBudget},
     relax::conflicts::{Conflicts, FEWEST_AXES, MOST_CONSTRAINTS, Question},
+    relax::residuals::is_fit,
 };
 
 /// With more rows open, sweeps would soon have settled the box too, so that earns nothing.
 const REWARDED_ROWS_PER_AXIS: usize = 4;
 /// In so few variables, splitting is as quick unless few constraints are open.
 const FEW_AXES: usize = 4;
+/// Among more rows of a fit, the Lagrangian bound gains as much for far less.
+const FIT_ROWS_PER_AXIS: usize = 8;
 
 #[derive(Default)]
 pub(crate) struct LinearConflicts {
     conflicts: Conflicts,
     budget: WorkBudget,
+    most_open: usize,
 }
 
 impl Technique<'_> for LinearConflicts {
     const NAME: &'static str = "conflicts";
 
     fn new(context: Context) -> Option<Self> {
-        (context.model.domain().len() >= FEWEST_AXES).then(Self::default)
+        let most_open = match context.model.domain().len() {
+            ..FEWEST_AXES => return None,
+            axes @ ..=FEW_AXES => 2 * axes,
+            axes if is_fit(context.model) => FIT_ROWS_PER_AXIS * axes,
+            _ => MOST_CONSTRAINTS,
+        };
+        Some(Self { most_open, ..Self::default() })
     }
 }
 
@@ -31,10 +41,8 @@ impl Bound for LinearConflicts {
 
     #[inline]
     fn is_due(&self, node: &Node, _: Place, scope: &Scope) -> bool {
-        let axes = node.sides.len();
-        let most_open = if axes > FEW_AXES { MOST_CONSTRAINTS } else { 2 * axes };
         scope.allowance > 0
-            && (2..=most_open).contains(&node.open_count)
+            && (2..=self.most_open).contains(&node.open_count)
             && node.possible.saturating_sub(scope.level) <= (node.possible - node.certain) / 2
             && self.budget.left(scope.allowance, scope.work).is_some()
     }

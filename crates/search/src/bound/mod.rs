@@ -1,9 +1,11 @@
 //! Each file lowers a node's bound or shrinks its box.
 
+mod balls;
 mod clique;
 mod conflicts;
 mod hc4;
 mod intervals;
+mod lagrangian;
 mod slabs;
 mod sweep;
 

@@ -3,16 +3,22 @@
 //! Most nodes see nothing else, so its techniques are fused into one routine for each number of axes.
 
 #[cfg(test)]
+mod ball_tests;
+#[cfg(test)]
 mod tests;
 
-use super::sweep::Sweep;
+use super::{
+    balls,
+    lagrangian::{FEWEST_ROWS, Hinges},
+    sweep::Sweep,
+};
 use crate::{
     core::{
         Context, MOST_AXES, Meter, Node, Scope, Set, Table,
         lanes::{LANES, Lanes, Processor, Routine},
         table::Frame,
     },
-    relax::{Lineariser, advice},
+    relax::{Lineariser, advice, balls::BallBuilder},
 };
 
 /// A contraction that keeps less than this share of a side can decide more rows.
@@ -21,23 +27,29 @@ const WORTH_ANOTHER_PASS: f32 = 0.7;
 const MOST_PASSES: usize = 3;
 /// A long table is linearised only if so many of its rows are sharp, as on a wide box the cost is wasted.
 const SAMPLE: usize = 16;
+/// In fewer variables, a split gains more than balls or the Lagrangian bound do.
+const FEWEST_AXES: usize = 3;
 /// With more rows open, no slice is likely to satisfy them all.
 const MOST_PEELED_ROWS: usize = 2 * LANES;
 
 pub(crate) struct Slabs<'a> {
     processor: Processor,
     lineariser: Lineariser,
+    balls: Option<BallBuilder<'a>>,
     sweep: Sweep,
+    hinges: Hinges,
     sample: (Table, Node),
     /// Those of [`NAMES`], unless they are off.
-    meters: [Option<Meter<'a>>; 4],
+    meters: [Option<Meter<'a>>; 6],
 }
 
-const NAMES: [&str; 4] = ["slabs", "slab-contraction", "sweep", "peeling"];
+const NAMES: [&str; 6] = ["slabs", "slab-contraction", "sweep", "peeling", "balls", "lagrangian"];
 const SLABS: usize = 0;
 const CONTRACTION: usize = 1;
 const SWEEP: usize = 2;
 const PEELING: usize = 3;
+const BALLS: usize = 4;
+const LAGRANGIAN: usize = 5;
 
 impl<'a> Set<'a> for Slabs<'a> {
     fn new(context: Context<'a>) -> Self {
@@ -51,10 +63,17 @@ impl<'a> Set<'a> for Slabs<'a> {
 
 impl<'a> Slabs<'a> {
     fn on(processor: Processor, context: Context<'a>) -> Self {
-        let applies = context.model.domain().len() <= MOST_AXES;
-        let meters = NAMES.map(|name| applies.then(|| context.meter(name)).flatten());
-        let (sweep, sample) = Default::default();
-        Self { processor, lineariser: Lineariser::new(processor), sweep, sample, meters }
+        let axes = context.model.domain().len();
+        let balls = BallBuilder::new(context.model).filter(|_| axes >= FEWEST_AXES);
+        let applies = |technique| match technique {
+            BALLS => balls.is_some(),
+            LAGRANGIAN => (FEWEST_AXES..=MOST_AXES).contains(&axes),
+            _ => axes <= MOST_AXES,
+        };
+        let meters =
+            std::array::from_fn(|index| applies(index).then(|| context.meter(NAMES[index])).flatten());
+        let (sweep, hinges, sample) = Default::default();
+        Self { processor, lineariser: Lineariser::new(processor), balls, sweep, hinges, sample, meters }
     }
 
     #[inline]
@@ -67,26 +86,40 @@ impl<'a> Slabs<'a> {
         if table.len() <= 4 * SAMPLE {
             return true;
         }
-        let (rows, probe) = &mut self.sample;
-        let sampled = table.ids().iter().step_by(table.len().div_ceil(SAMPLE));
-        rows.assign(scope.evaluators.model(), |ids| ids.extend(sampled));
+        if self.wants_balls(node, table, scope) {
+            return self.sample.1.advice.sharp;
+        }
+        let (rows, probe) = take_sample(&mut self.sample, node, table, scope);
         self.lineariser.linearise(scope.evaluators, rows, &node.sides, &mut scope.work);
-        probe.reopen(rows, node);
         self.processor.run(node.sides.len(), advice::IsSharp { table: rows, node: probe })
     }
 
-    /// Gives `table`, all of whose rows are open in `node`, its slabs on that box.
+    /// Whether the box is too large for the slabs of lengths. The sample then has the advice of its balls.
+    fn wants_balls(&mut self, node: &Node, table: &Table, scope: &mut Scope) -> bool {
+        let may_pay = self.meters[BALLS].is_some() && !node.hardened && table.len() > SAMPLE;
+        let Some(builder) = self.balls.as_mut().filter(|_| may_pay) else { return false };
+        let (rows, probe) = take_sample(&mut self.sample, node, table, scope);
+        builder.build(rows, &node.sides, &mut scope.work);
+        self.processor.run(node.sides.len(), balls::Advise { table: rows, node: probe })
+    }
+
+    /// Gives `table`, all of whose rows are open in `node`, its slabs or its balls on that box.
     pub fn linearise(&mut self, node: &Node, table: &mut Table, scope: &mut Scope) {
-        let before = scope.work;
-        self.lineariser.linearise(scope.evaluators, table, &node.sides, &mut scope.work);
+        let (before, wants_balls) = (scope.work, self.wants_balls(node, table, scope));
+        match self.balls.as_mut().filter(|_| wants_balls) {
+            Some(builder) => builder.build(table, &node.sides, &mut scope.work),
+            None => self.lineariser.linearise(scope.evaluators, table, &node.sides, &mut scope.work),
+        }
         self.survey(node, table);
-        self.meters[SLABS].iter_mut().for_each(|meter| meter.count(scope.work - before, false));
+        let meter = &mut self.meters[if wants_balls { BALLS } else { SLABS }];
+        meter.iter_mut().for_each(|meter| meter.count(scope.work - before, false));
     }
 
     /// Decides whether sweeps pay on a new table, all of whose rows are open in `node`.
     pub fn survey(&self, node: &Node, table: &mut Table) {
         table.sweeps = self.meters[SWEEP].is_some()
             && table.len() > 1
+            && table.components == 0
             && self.processor.run(node.sides.len(), advice::SweepsPay { table, node });
     }
 
@@ -96,6 +129,18 @@ impl<'a> Slabs<'a> {
         let (level, work) = (scope.level, &mut scope.work);
         self.processor.run(node.sides.len(), Tighten { slabs: self, table, node, level, paving, work })
     }
+}
+
+fn take_sample<'s>(
+    (rows, probe): &'s mut (Table, Node),
+    node: &Node,
+    table: &Table,
+    scope: &Scope,
+) -> (&'s mut Table, &'s mut Node) {
+    let sampled = table.ids().iter().step_by(table.len().div_ceil(SAMPLE));
+    rows.assign(scope.evaluators.model(), |ids| ids.extend(sampled));
+    probe.reopen(rows, node);
+    (rows, probe)
 }
 
 struct Tighten<'t, 'a> {
@@ -112,8 +157,23 @@ impl Routine for Tighten<'_, '_> {
 
     #[inline(always)]
     fn run<L: Lanes, const N: usize>(self, lanes: L) -> bool {
-        let Self { slabs: Slabs { sweep, meters, .. }, table, node, level, paving, work } = self;
+        let Self { slabs: Slabs { sweep, hinges, meters, .. }, table, node, level, paving, work } = self;
         let mut frame = Frame::<N>::new(table, &node.sides);
+        if table.components > 0 {
+            let (cost, open) = (100 + (table.blocks() * table.fields()) as u64 / 2, node.open_count);
+            *work += cost;
+            let is_alive = balls::classify(lanes, table, &frame, node, hinges) && node.settle(table, level);
+            meters[BALLS].iter_mut().for_each(|meter| meter.count(cost, node.open_count < open));
+            if let Some(meter) =
+                meters[LAGRANGIAN].as_mut().filter(|_| is_alive && node.open_count >= FEWEST_ROWS)
+            {
+                meter_hinges(hinges.bound(lanes, table, &frame, node, level), table, meter, work);
+            }
+            if is_alive && node.upper >= level {
+                balls::advise(lanes, table, &Frame::<N>::new(table, &node.sides), node);
+            }
+            return is_alive && node.upper >= level;
+        }
         for pass in 1.. {
             let (cost, open) = (60 + 3 * table.blocks() as u64, node.open_count);
             *work += cost;
@@ -152,6 +212,18 @@ impl Routine for Tighten<'_, '_> {
                 advice::weigh_axes_across(lanes, table, &frame, &direction, node, &sample);
             }
         }
+        // The hinges seldom sum to more than a third of the rows.
+        let may_pay = node.open_count >= FEWEST_ROWS
+            && !node.hardened
+            && (node.possible - level) / table.lightest() < node.open_count as u128 / 3;
+        if let Some(meter) = meters[LAGRANGIAN].as_mut().filter(|_| may_pay) {
+            frame = Frame::new(table, &node.sides);
+            hinges.assign(lanes, table, &frame, node);
+            meter_hinges(hinges.bound(lanes, table, &frame, node, level), table, meter, work);
+            if node.upper < level {
+                return false;
+            }
+        }
         if let Some(meter) =
             meters[PEELING].as_mut().filter(|_| paving && node.open_count <= MOST_PEELED_ROWS)
         {
@@ -160,6 +232,13 @@ impl Routine for Tighten<'_, '_> {
         }
         true
     }
+}
+
+#[inline(always)]
+fn meter_hinges(gained: Option<bool>, table: &Table, meter: &mut Meter, work: &mut u64) {
+    let cost = (20 + table.blocks() * table.scales.len()) as u64 * if gained.is_some() { 4 } else { 1 };
+    *work += cost;
+    meter.count(cost, gained == Some(true));
 }
 
 /// Closes the rows whose slab decides them. False if a hard one fails.

@@ -90,9 +90,17 @@ fn first_share(op: BinaryOp, a: Enclosure, b: Enclosure) -> f64 {
     let width = |side: Interval| (side.hi() - side.lo()).max(0.0);
     let times = |factor: f64, side: Interval| if width(side) == 0.0 { 0.0 } else { factor * width(side) };
     let least = |side: Interval| side.lo().max(-side.hi()).max(0.0);
+    // No split narrows a value that has overflowed everywhere.
+    let relative = |side: Interval| {
+        if side.is_bounded() { (width(side) / side.mag()).max(0.0) } else { f64::from(least(side) < 1e300) }
+    };
     let (from_a, from_b) = match op {
         BinaryOp::Add | BinaryOp::Sub => (width(x), width(y)),
+        // The shares of a product are as the factors' relative widths, which an overflow does not hide.
+        BinaryOp::Mul if !(x.mag() * y.mag()).is_finite() => (relative(x), relative(y)),
         BinaryOp::Mul | BinaryOp::Atan2 => (times(y.mag(), x), times(x.mag(), y)),
+        // Splitting a denominator at a pole leaves a half that still has it. Splitting 0 / 0 above can end it.
+        BinaryOp::Div if x.contains(0.0) && y.contains(0.0) && width(x) > 0.0 => (3.0, 2.0),
         BinaryOp::Div => (times(least(y), x), times(x.mag(), y)),
         BinaryOp::Hypot => (times(x.mag(), x), times(y.mag(), y)),
         BinaryOp::Max => (

@@ -15,7 +15,7 @@ impl WorkBudget {
     /// What is left of `allowance`, its share of the `work` in all, and its rewards. `None` while in debt.
     #[inline]
     pub fn left(self, allowance: u64, work: u64) -> Option<u64> {
-        (allowance + self.earned + (work - self.spent) / SHARE).checked_sub(self.spent)
+        (allowance + self.earned + work.saturating_sub(self.spent) / SHARE).checked_sub(self.spent)
     }
 
     pub fn spend(&mut self, work: u64, is_success: bool) {

@@ -1,6 +1,6 @@
 //! What an algorithm found, in the compiled model's terms, and its translation to a [`Solution`].
 
-use maxncsp_interval::Interval;
+use maxncsp_interval::{Interval, IntervalBox};
 use maxncsp_model::Compiled;
 use rustc_hash::FxHashMap;
 
@@ -28,6 +28,8 @@ pub(crate) struct Findings {
     pub best: Option<Incumbent>,
     /// `None` if no point can satisfy the hard constraints.
     pub upper: Option<u128>,
+    /// A finite box that holds the best point, and in which none scores more than this.
+    pub within: Option<(IntervalBox, u128)>,
     /// Sets of constraints in any order. They may repeat, go unused, and list hard constraints.
     pub subsets: Vec<Vec<u32>>,
     pub inner_sides: Vec<Interval>,
@@ -92,6 +94,10 @@ impl Findings {
             blamed_soft: ascending(&blamed, |constraint| model.soft_index(constraint)),
             blamed_hard: ascending(&blamed, |constraint| model.hard_index(constraint)),
             stats: Stats { nodes: self.nodes, seconds: limits.seconds(), seconds_to_best },
+            within: self
+                .within
+                .filter(|_| status == Status::Gap)
+                .map(|(sides, upper)| (sides, model.score(upper))),
             techniques: statistics.take(),
             ..SolutionParts::default()
         })

@@ -24,6 +24,13 @@ impl Held {
         links.map(|link| &link.ids[..]).collect::<Vec<_>>().concat()
     }
 
+    pub fn ascending(&self) -> Vec<u32> {
+        let mut ids = self.to_vec();
+        ids.sort_unstable();
+        ids.dedup();
+        ids
+    }
+
     /// The memory of its newest link.
     pub fn own_bytes(&self) -> usize {
         self.0.as_ref().map_or(0, |link| size_of_val(&link.ids[..]))

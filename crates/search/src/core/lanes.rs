@@ -25,6 +25,7 @@ pub(crate) trait Lanes: Copy {
     fn min(self, a: Floats, b: Floats) -> Floats;
     fn max(self, a: Floats, b: Floats) -> Floats;
     fn abs(self, a: Floats) -> Floats;
+    fn sqrt(self, a: Floats) -> Floats;
     /// Bit `i` says whether `a[i] < b[i]`.
     fn less(self, a: Floats, b: Floats) -> u8;
     /// `negative` where the sign bit of `sign` is set, else `positive`.
@@ -82,6 +83,11 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn sqrt(self, a: Floats) -> Floats {
+        a.map(f32::sqrt)
+    }
+
+    #[inline(always)]
     fn less(self, a: Floats, b: Floats) -> u8 {
         (0..LANES).fold(0, |bits, lane| bits | u8::from(a[lane] < b[lane]) << lane)
     }
@@ -124,6 +130,11 @@ mod avx2 {
         #[inline(always)]
         fn abs(self, a: Floats) -> Floats {
             cast(self.abs_f32x8(cast(a)))
+        }
+
+        #[inline(always)]
+        fn sqrt(self, a: Floats) -> Floats {
+            cast(self.avx._mm256_sqrt_ps(cast(a)))
         }
 
         #[inline(always)]
@@ -171,6 +182,16 @@ impl<L: Lanes> Vector<L> {
     #[inline(always)]
     pub fn abs(self) -> Self {
         Self(self.0, self.0.abs(self.1))
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self(self.0, self.0.sqrt(self.1))
+    }
+
+    #[inline(always)]
+    pub fn store(self) -> Octet {
+        Octet(self.1)
     }
 
     #[inline(always)]

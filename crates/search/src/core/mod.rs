@@ -22,7 +22,7 @@ mod traits;
 pub(crate) use budget::WorkBudget;
 pub(crate) use context::{Context, Run};
 pub(crate) use cover::{Cover, islands, widen};
-pub(crate) use derivation::Derivation;
+pub(crate) use derivation::{Change, Derivation, to_bounds};
 pub(crate) use evaluators::{Evaluators, batch_work};
 pub(crate) use findings::{Findings, Incumbent};
 pub(crate) use held::{Held, Trail};

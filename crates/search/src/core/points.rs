@@ -18,6 +18,21 @@ pub(crate) fn random(side: Interval, rng: &mut ChaCha8Rng) -> f64 {
     if side.contains(point) { point } else { centre }
 }
 
+/// A point whose size, and not its place, is evenly spread: a side of ±1e6 seldom means a value near 1e6.
+pub(crate) fn of_any_size(side: Interval, rng: &mut ChaCha8Rng) -> f64 {
+    let size = exp2(rng.random_range(-12.0..12.0)) * if rng.random() { 1.0 } else { -1.0 };
+    let nearest = 0f64.clamp(side.lo(), side.hi());
+    [nearest + size, nearest - size]
+        .into_iter()
+        .find(|&x| side.contains(x))
+        .unwrap_or_else(|| random(side, rng))
+}
+
+/// The nearest point to `x` just inside the side, whose true bound may be no float.
+pub(crate) fn inside(side: Interval, x: f64) -> f64 {
+    x.min(side.hi().next_down()).max(side.lo().next_up()).min(side.hi())
+}
+
 /// The float with the fewest bits, where exact equalities and touching regions tend to hold.
 pub(crate) fn simplest(side: Interval) -> f64 {
     if side.contains(0.0) {

@@ -1,6 +1,6 @@
 //! The constraints that were undecided on an anchor box, with their weights and slabs.
 
-use maxncsp_interval::Interval;
+use maxncsp_interval::{Interval, internal::AffineEvaluator};
 use maxncsp_model::Compiled;
 
 use super::{
@@ -8,6 +8,11 @@ use super::{
     mask::{Mask, bits},
 };
 
+/// Outside these sizes, scaling a side or a row could overflow or lose digits to underflow.
+pub(crate) const SMALLEST: f64 = 1e-290;
+pub(crate) const LARGEST: f64 = 1e290;
+/// Marks an axis that a row uses, though its slope there is 0 or next to it.
+pub(crate) const LEAST_SLOPE: f32 = 1e-12;
 /// Besides one slope for each axis, a slab has a low bound, a high bound and an error.
 pub(crate) const EXTRA_FIELDS: usize = 3;
 
@@ -35,6 +40,8 @@ pub(crate) struct Table {
     pub(crate) scales: Vec<Scale>,
     /// For each block of eight rows, its fields. Empty if the table has no slabs.
     pub(crate) cells: Vec<Octet>,
+    /// If this is not 0, the cells are those of balls with so many components.
+    pub(crate) components: usize,
     /// Whether the slabs are thin or alike enough for sweeps to pay.
     pub(crate) sweeps: bool,
 }
@@ -64,12 +71,14 @@ impl Table {
             self.lightest = self.weights[self.hard..].iter().copied().min().unwrap_or(1);
         }
         self.cells.clear();
+        self.components = 0;
     }
 
     /// Becomes some rows of `source`, with their slabs.
     pub fn pack(&mut self, model: &Compiled, source: &Self, rows: &Mask) {
         self.select(model, source, rows);
         self.scales.clone_from(&source.scales);
+        self.components = source.components;
         let fields = self.fields();
         self.cells.resize(self.len().div_ceil(LANES) * fields, Octet::default());
         let mut to = 0;
@@ -84,6 +93,17 @@ impl Table {
                 to += 1;
             }
         }
+    }
+
+    /// Makes `anchor` the box that slabs will be built on.
+    pub fn set_anchor(&mut self, anchor: &[Interval]) {
+        self.scales.clear();
+        self.scales.extend(anchor.iter().map(|&side| match AffineEvaluator::frame(side) {
+            (middle, radius) if (SMALLEST..LARGEST).contains(&radius) => {
+                Scale { middle, radius, inverse: 1.0 / radius }
+            }
+            _ => Scale::default(),
+        }));
     }
 
     #[inline]
@@ -149,7 +169,10 @@ impl Table {
 
     #[inline(always)]
     pub(crate) fn fields(&self) -> usize {
-        self.scales.len() + EXTRA_FIELDS
+        match self.components {
+            0 => self.scales.len() + EXTRA_FIELDS,
+            components => (components + 1) * (self.scales.len() + 1) + 2,
+        }
     }
 
     #[inline(always)]

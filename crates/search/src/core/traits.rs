@@ -40,6 +40,8 @@ pub(crate) trait Primal {
 
 /// Searches from within `start` for a good point anywhere, and offers it to [`Scope::try_anywhere`].
 pub(crate) trait Heuristic {
+    /// A start that is one point is the incumbent.
+    fn is_due(&self, start: &[Interval], scope: &Scope) -> bool;
     fn search(&mut self, start: &[Interval], seed: u64, scope: &mut Scope);
 }
 
@@ -144,12 +146,22 @@ impl<A: Primal, B: Primal> Primal for (A, B) {
 }
 
 impl<T: Heuristic> Heuristic for Metered<'_, T> {
+    fn is_due(&self, start: &[Interval], scope: &Scope) -> bool {
+        self.0.as_ref().is_some_and(|(heuristic, _)| heuristic.is_due(start, scope))
+    }
+
     fn search(&mut self, start: &[Interval], seed: u64, scope: &mut Scope) {
-        self.raise(scope, |heuristic, scope| heuristic.search(start, seed, scope));
+        if self.is_due(start, scope) {
+            self.raise(scope, |heuristic, scope| heuristic.search(start, seed, scope));
+        }
     }
 }
 
 impl<A: Heuristic, B: Heuristic> Heuristic for (A, B) {
+    fn is_due(&self, start: &[Interval], scope: &Scope) -> bool {
+        self.0.is_due(start, scope) || self.1.is_due(start, scope)
+    }
+
     fn search(&mut self, start: &[Interval], seed: u64, scope: &mut Scope) {
         self.0.search(start, seed, scope);
         self.1.search(start, seed, scope);

@@ -2,7 +2,7 @@
 
 use crate::{
     Progress, Settings,
-    core::{Context, Derivation},
+    core::{Change, Context, Derivation},
     monitor::Reporter,
     tree::{Outcome, Pace, Proof, Round},
 };
@@ -42,6 +42,8 @@ impl<'s> Search<'s> {
         progress: Progress,
     ) -> Search<'b> {
         let (context, outer) = (Context { model, settings, ..self.context }, Some(self.as_seen(progress)));
+        // Centring changes no score, and takes over the whole proof.
+        let outer = if derivation == Derivation::Chart(Change::Centring) { self.outer } else { outer };
         let reporter = &mut self.reporter;
         let forward = move |progress: &Progress| reporter.report(context.limits, |_| *progress);
         let reporter = Reporter::new(Some(Box::new(forward)));

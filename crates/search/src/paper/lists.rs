@@ -187,7 +187,10 @@ impl<'a> Lists<'a> {
         self.report();
         self.limits().note_memory(self.bytes);
         // A stopped answer keeps to the budget, and dropping a box costs a tenth of writing one.
-        self.limits().note_boxes(self.boxes.min(self.settings().box_budget()) + self.boxes / 10);
+        self.limits().note_boxes(
+            self.boxes.min(self.settings().box_budget()) + self.boxes / 10,
+            self.run.model.domain().len(),
+        );
         if self.limits().should_stop() || self.boxes >= self.most_boxes || self.nodes >= self.most_nodes {
             return None;
         }

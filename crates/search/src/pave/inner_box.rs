@@ -1,13 +1,13 @@
-//! Grows an inner box round a good point, where the paving was too coarse to find one.
+//! Grows inner boxes round the witness and the ends of the ranges, where the paving was too coarse to find any.
 
 use maxncsp_interval::{Interval, IntervalBox};
-use maxncsp_operators::{CpnBox, iea};
+use maxncsp_operators::{CpnBox, cs, iea};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::paving::{Paving, Stage};
 use crate::{
-    core::{Context, Evaluators, always_applies, points},
+    core::{Context, Evaluators, always_applies, points, widen},
     primal::GaussNewton,
 };
 
@@ -28,9 +28,26 @@ impl Stage for InnerBox {
     fn improve(&mut self, paving: &mut Paving) -> Option<bool> {
         let (domain, findings) = (paving.context().model.domain(), &paving.findings);
         let has_one = findings.inner_sides.chunks(domain.len().max(1)).any(|sides| is_solid(sides, domain));
-        let best =
-            findings.best.as_ref().filter(|best| best.score >= paving.level && !has_one)?.point.clone();
-        Some(grow_near(paving, &best, MOST_TRIES))
+        let best = findings
+            .best
+            .as_ref()
+            .filter(|best| best.score >= paving.level && !has_one)
+            .map(|best| best.point.clone());
+        let mut gained = best.map(|best| grow_near(paving, &best, MOST_TRIES));
+        let mut reached: IntervalBox = vec![Interval::EMPTY; domain.len()].into();
+        paving.findings.inner_sides.chunks(domain.len().max(1)).for_each(|sides| widen(&mut reached, sides));
+        for end in std::mem::take(&mut paving.ends) {
+            if !reached.contains_point(&end) {
+                gained = gained.max(Some(grow_near(paving, &end, 0)));
+                paving
+                    .findings
+                    .inner_sides
+                    .rchunks(domain.len())
+                    .take(1)
+                    .for_each(|sides| widen(&mut reached, sides));
+            }
+        }
+        gained
     }
 }
 
@@ -105,6 +122,16 @@ impl<'a> Grower<'a> {
         let (domain, mut open) =
             (classifier.model().domain(), CpnBox::new(classifier, sides.into()).ps().to_vec());
         open.retain(|id| held.binary_search(id).is_ok());
+        // IEA takes one axis at a time, and on a slanted region the first could leave the others no room.
+        let cube = |share: f64| -> IntervalBox {
+            let around = |(&side, &x): (&Interval, &f64)| {
+                Interval::new(x - share * points::scale(side, x), x + share * points::scale(side, x))
+                    .intersect(side)
+            };
+            sides.iter().zip(point).map(around).collect()
+        };
+        let mut cubes = (1..16).map(|step| cube(0.125f64.powi(step)));
+        let start = cubes.find(|cube| cs(classifier, &open, cube).len() == open.len()).unwrap_or(start);
         let precision =
             |(&side, &x): (&Interval, &f64)| (1e-9 * points::scale(side, x)).max(f64::MIN_POSITIVE);
         let epsilon: Vec<f64> = sides.iter().zip(point).map(precision).collect();

@@ -2,12 +2,14 @@
 
 mod inner_box;
 mod paving;
+mod ranges;
 mod refining;
 mod shaving;
 mod trimming;
 
 pub(crate) use inner_box::{InnerBox, grow_near};
 pub(crate) use paving::{Paving, Stage};
+pub(crate) use ranges::Ranges;
 pub(crate) use refining::{Locating, Refining};
 pub(crate) use shaving::Shaving;
 pub(crate) use trimming::Trimming;

@@ -45,6 +45,8 @@ pub(crate) struct Paving<'p, 's> {
     pub level: u128,
     /// Boundary boxes that could be refined further.
     pub leaves: Vec<Job>,
+    /// Points of the level near the ends of the ranges, round which inner boxes will be grown.
+    pub ends: Vec<Vec<f64>>,
     /// The work of the proof before it, of its own descents, and of all else.
     pub proof_work: u64,
     pub work: u64,
@@ -58,12 +60,13 @@ pub(crate) struct Paving<'p, 's> {
 
 impl<'p, 's> Paving<'p, 's> {
     pub fn new(search: &'p mut Search<'s>, findings: Findings, level: u128, leaves: Vec<Job>) -> Self {
-        let (proof_work, work, side_work, shaved_at, subsets, subset_entries) = Default::default();
+        let (ends, proof_work, work, side_work, shaved_at, subsets, subset_entries) = Default::default();
         Self {
             search,
             findings,
             level,
             leaves,
+            ends,
             proof_work,
             work,
             side_work,
@@ -169,7 +172,7 @@ impl<'p, 's> Paving<'p, 's> {
                 + 12 * self.subset_entries
                 + 8 * self.findings.inner_subsets.len();
             limits.note_memory(stored + job_bytes);
-            limits.note_boxes(self.boxes() + waiting.len());
+            limits.note_boxes(self.boxes() + waiting.len(), model.domain().len());
         }
         waiting.into()
     }

@@ -9,7 +9,10 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::least_squares::LeastSquares;
-use crate::core::{Context, Evaluators, Heuristic, Scope, Technique, points};
+use crate::{
+    core::{Context, Evaluators, Heuristic, Scope, Technique, points},
+    relax::residuals::is_fit,
+};
 
 /// Enough for what counts as near to shrink a hundredfold.
 const STEPS: usize = 24;
@@ -36,7 +39,15 @@ impl Technique<'_> for GaussNewton {
 }
 
 impl Heuristic for GaussNewton {
+    fn is_due(&self, start: &[Interval], _: &Scope) -> bool {
+        !start.iter().all(|side| side.is_point())
+    }
+
     fn search(&mut self, start: &[Interval], seed: u64, scope: &mut Scope) {
+        // On a fit, sampling and annealing do more with the same work.
+        if scope.allowance > 0 && is_fit(scope.evaluators.model()) && !seed.is_multiple_of(4) {
+            return;
+        }
         let found = self.walk(scope.evaluators, start, seed, &mut scope.work);
         if let Some((point, score)) = found
             && scope.bracket.best.is_none_or(|best| score > best as f64)
@@ -96,9 +107,7 @@ impl GaussNewton {
                 point.iter_mut().zip(moves).zip(scales).zip(model.domain().iter())
             {
                 let moved = *x + length * scale * (0.25 / longest);
-                // Just inside the domain, whose true bound may be no float.
-                let inside = moved.min(side.hi().next_down()).max(side.lo().next_up()).min(side.hi());
-                *x = if moved.is_finite() { inside } else { *x };
+                *x = if moved.is_finite() { points::inside(*side, moved) } else { *x };
             }
         }
         best

@@ -1,8 +1,14 @@
 //! Each file proposes points. No guarantee rests on them: a point counts only once its score is proved.
 
+mod annealing;
+pub(crate) mod centre;
 mod gauss_newton;
 mod least_squares;
+mod normal_equations;
 mod probes;
+mod ransac;
 
+pub(crate) use annealing::Annealing;
 pub(crate) use gauss_newton::GaussNewton;
 pub(crate) use probes::{Midpoint, Simplest, Vertices};
+pub(crate) use ransac::Ransac;

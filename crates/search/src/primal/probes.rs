@@ -4,6 +4,8 @@ use crate::core::{Node, Place, Primal, Scope, always_applies, points};
 
 /// With this few rows open, a point is cheap enough to try on every new box.
 const FEW_ROWS: usize = 96;
+/// A long proof has heuristics that do better, so it probes once in so many levels.
+const LEVELS_BETWEEN: u32 = 8;
 /// The vertices differ on so many axes, and the others follow those.
 const VARIED_AXES: usize = 4;
 
@@ -30,8 +32,10 @@ impl Primal for Midpoint {
 
 impl Primal for Simplest {
     #[inline]
-    fn is_due(&self, node: &Node, place: Place, _: &Scope) -> bool {
-        place.is_new && node.open_count <= FEW_ROWS
+    fn is_due(&self, node: &Node, place: Place, scope: &Scope) -> bool {
+        place.is_new
+            && node.open_count <= FEW_ROWS
+            && (scope.allowance == 0 || place.depth.is_multiple_of(LEVELS_BETWEEN))
     }
 
     fn propose(&mut self, node: &Node, place: Place, scope: &mut Scope) {

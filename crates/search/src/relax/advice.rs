@@ -7,7 +7,7 @@ use crate::core::{
 };
 
 /// A slab is blurred once its error is this share of its reach.
-const BLURRED: f32 = 0.3;
+pub(crate) const BLURRED: f32 = 0.3;
 /// What a split along a sweep's direction is worth, beside one across it.
 const ALONG_SWEEP: f32 = 0.06;
 /// An inner part must be this share of a side to be cut off.

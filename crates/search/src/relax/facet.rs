@@ -30,7 +30,7 @@ pub(crate) fn pave_facet(
     boundary: &mut Vec<Interval>,
 ) -> Facet {
     let (sides, scales) = (&node.sides[..], &table.scales[..]);
-    let Some(row) = node.open.rows().next() else { return Facet::TooLarge };
+    let Some(row) = node.open.rows().next().filter(|_| table.components == 0) else { return Facet::TooLarge };
     let block = table.block(row / LANES, sides.len());
     let [low, high, error] =
         [block.low, block.high, block.error].map(|field| f64::from(field.0[row % LANES]));

@@ -6,17 +6,11 @@ use maxncsp_model::internal::{Band, Logic, Tape};
 use crate::core::{
     Evaluators, MOST_AXES, Table,
     lanes::{self, LANES, Lanes, Octet, Processor, Routine},
-    table::{EXTRA_FIELDS, Scale, rounding_pad},
+    table::{EXTRA_FIELDS, LARGEST, LEAST_SLOPE, SMALLEST, Scale, rounding_pad},
 };
 
-/// Outside these sizes, scaling a side or a row could overflow or lose digits to underflow.
-const SMALLEST: f64 = 1e-290;
-const LARGEST: f64 = 1e290;
 /// Beyond the reach of any scaled row.
 const FAR: f32 = 4.0;
-/// Marks an axis that a row uses, though its slope there is 0 or next to it.
-const LEAST_SLOPE: f32 = 1e-12;
-
 pub(crate) struct Lineariser {
     processor: Processor,
     /// The slabs of each band in one batch, field by field.
@@ -37,13 +31,7 @@ impl Lineariser {
         anchor: &[Interval],
         work: &mut u64,
     ) {
-        table.scales.clear();
-        table.scales.extend(anchor.iter().map(|&side| match AffineEvaluator::frame(side) {
-            (middle, radius) if (SMALLEST..LARGEST).contains(&radius) => {
-                Scale { middle, radius, inverse: 1.0 / radius }
-            }
-            _ => Scale::default(),
-        }));
+        table.set_anchor(anchor);
         let mut cells = std::mem::take(&mut table.cells);
         cells.resize(table.blocks() * table.fields(), Octet::default());
         let mut first = 0;

@@ -6,9 +6,13 @@
 //! the search linearises once and descends many levels, until the error is no longer small beside the box.
 
 pub(crate) mod advice;
+pub(crate) mod balls;
 pub(crate) mod conflicts;
 mod facet;
 mod linearise;
+mod parts;
+pub(crate) mod residuals;
+pub(crate) mod whitening;
 
 pub(crate) use facet::{Facet, pave_facet};
 pub(crate) use linearise::Lineariser;

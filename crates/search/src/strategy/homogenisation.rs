@@ -8,7 +8,7 @@ use maxncsp_operators::{Ac3, Hc4Revise};
 use super::plan::{Plan, Strategy};
 use crate::{
     bound::MOST_PROPAGATED_ROWS,
-    core::{Context, Cover, Derivation, Evaluators, Findings, Job, Technique, islands},
+    core::{Context, Cover, Derivation, Evaluators, Findings, Job, Technique, islands, to_bounds},
     execute::Search,
     pave::Paving,
     tree::Proof,
@@ -65,7 +65,7 @@ fn bound_infinity(proof: &mut Proof, search: &mut Search, plan: Plan) {
     let work = if projective.divides() { work / LESS_HOPE } else { work };
     let work = work.min(plan.work.saturating_sub(proof.work));
 
-    let derivation = Derivation::Homogeneous(region.iter().map(|side| (side.lo(), side.hi())).collect());
+    let derivation = Derivation::Homogeneous(to_bounds(&region));
     let mut search = search.derive(derivation, &projective.model, settings, proof.progress(model));
     search.prove(&mut far, |far| far.work >= work);
     proof.account(far.nodes, far.work);

@@ -1,5 +1,7 @@
 //! Runs a proof with its strategies, and a paving with its stages.
 
+use maxncsp_interval::IntervalBox;
+
 use crate::{
     core::{Context, Findings, Metered},
     execute::Search,
@@ -10,7 +12,10 @@ use crate::{
 /// The easiest models are proved within this much work, before any strategy has cost anything.
 const TRIAL_WORK: u64 = 100_000;
 /// How many times over a model may be derived from another.
-const MOST_NESTED: u32 = 3;
+const MOST_NESTED: u32 = 5;
+
+/// Writing more would take a search that was stopped noticeably past its time.
+const MOST_BOXES_WHEN_STOPPED: usize = 5000;
 
 /// A step on the whole model, between two rounds of a proof.
 pub(crate) trait Strategy {
@@ -104,6 +109,11 @@ impl Plan {
         self.nesting < MOST_NESTED
     }
 
+    /// Whether it is for the user's own model, and not for a bounded question about it.
+    pub fn is_whole(self) -> bool {
+        self.nesting == 0 && self.work == u64::MAX
+    }
+
     /// The plan for a derived model.
     pub fn nested(self, work: u64) -> Self {
         Self { work, nesting: self.nesting + 1, ..self }
@@ -141,13 +151,25 @@ impl Plan {
         if findings.upper < Some(level) {
             return Paving::new(search, findings, level, Vec::new());
         }
-        let seeds = proof.into_seeds(context.model, level, context.settings.box_budget() / 2);
+        let most = if context.limits.reason().is_some() { MOST_BOXES_WHEN_STOPPED } else { usize::MAX };
+        let mut seeds = proof.into_seeds(context.model, level, most.min(context.settings.box_budget() / 2));
+        // Nothing can be decided beyond a finite box, and those places would take all the boxes of the budget.
+        let mut beyond = Vec::new();
+        if let Some((within, _)) = &findings.within {
+            beyond = context.model.domain().difference(within);
+            seeds.iter_mut().for_each(|job| job.sides = within.intersect(&job.sides)[..].into());
+            seeds.retain(|job| {
+                job.sides.iter().all(|side| !side.is_empty())
+                    && !beyond.iter().any(|far| IntervalBox::from(&*job.sides).is_subset_of(far))
+            });
+        }
         let mut paving = Paving::new(search, findings, level, seeds);
         paving.proof_work = work;
         if context.settings.epsilon().is_none() {
             (self.steps.refinements)(context).improve(&mut paving);
         }
         paving.close();
+        paving.findings.boundary_sides.extend(beyond.iter().flat_map(|sides| sides.iter()));
         paving
     }
 }

@@ -3,7 +3,7 @@
 //! Every dive of a round starts from the same known score, and their outcomes are merged in order, so the
 //! search does not depend on which thread or machine ran what.
 
-use maxncsp_interval::IntervalBox;
+use maxncsp_interval::{Interval, IntervalBox};
 use maxncsp_model::Compiled;
 
 use super::{
@@ -45,6 +45,8 @@ pub(crate) struct Pace {
 pub(crate) struct Proof {
     bracket: Bracket,
     pub best: Option<Incumbent>,
+    /// A finite box in which no point scores more than this.
+    pub within: Option<(IntervalBox, u128)>,
     /// The boxes that it started from.
     cover: Cover,
     /// An upper bound that was proved by other means.
@@ -75,6 +77,7 @@ impl Proof {
         let mut proof = Self {
             bracket: Bracket { keep_ties: settings.goal().is_best(), ..Bracket::default() },
             best: None,
+            within: None,
             cover: Cover { level: 0, boxes: vec![model.domain().clone()] },
             ceiling: u128::MAX,
             is_settled: false,
@@ -135,7 +138,9 @@ impl Proof {
     /// The answer, with no paving.
     pub fn findings(&self) -> Findings {
         let (best, upper, blamed) = (self.best.clone(), self.upper(), self.blamed());
-        Findings { best, upper, blamed, nodes: self.nodes, ..Findings::default() }
+        let within =
+            self.within.clone().filter(|(_, within)| Some(*within) == self.lower() && self.lower() < upper);
+        Findings { best, upper, within, blamed, nodes: self.nodes, ..Findings::default() }
     }
 
     pub fn bytes(&self) -> usize {
@@ -159,6 +164,48 @@ impl Proof {
         (self.bracket.stuck, self.is_stuck_far) = (cover.level.checked_sub(1), false);
         cover.boxes.iter().for_each(|sides| self.queue.file(Job::fresh(model, sides), self.bracket));
         self.cover = cover;
+    }
+
+    /// A proof of `model` that need only beat what `outer` has found, and cannot pass its bound.
+    pub fn nested(outer: &Self, model: &Compiled, settings: &Settings, incumbent: Option<Incumbent>) -> Self {
+        let mut proof = Self::new(model, settings);
+        (proof.best, proof.grace) = (incumbent, outer.grace);
+        // Once the bracket is closed, its only use is to find the ties, which it must not stop short of.
+        proof.cap(outer.upper().filter(|&upper| Some(upper) > outer.lower()).unwrap_or(u128::MAX));
+        proof.bracket = Bracket { stuck: None, ..outer.bracket };
+        proof.refile(None);
+        proof
+    }
+
+    /// Puts the boxes of `cover`, in which no point scores more than `upper`, in place of `cell`.
+    pub fn replace(&mut self, model: &Compiled, cell: &[Interval], cover: Cover, upper: u128) {
+        self.queue.remove(cell, self.bracket);
+        for sides in &cover.boxes {
+            self.queue.file(Job { upper, ..Job::fresh(model, sides) }, self.bracket);
+        }
+        let rest = self.cover.boxes.iter().flat_map(|sides| sides.difference(cell));
+        self.cover =
+            Cover { level: self.cover.level.max(cover.level), boxes: rest.chain(cover.boxes).collect() };
+    }
+
+    /// Notes that the bracket cannot close below where `inner` has left it, whose constraints are this one's
+    /// after `added` others.
+    pub fn take_gap(&mut self, inner: &Self, added: u32) {
+        if inner.upper() > self.bracket.stuck {
+            (self.bracket.stuck, self.is_stuck_far) = (inner.upper(), inner.is_stuck_far());
+            self.blamed = vec![inner.blamed().iter().filter_map(|id| id.checked_sub(added)).collect()];
+            self.refile(self.lower());
+        }
+    }
+
+    /// See [`Queue::busiest`].
+    pub fn busiest(&self) -> Option<&Job> {
+        self.queue.busiest()
+    }
+
+    /// The work of its own rounds.
+    pub fn own_work(&self) -> u64 {
+        self.work - self.aside_work
     }
 
     /// Only looks for a point that reaches the level of `cover`, which is above 0, and ends at the first.
@@ -208,7 +255,7 @@ impl Proof {
         self.is_optional_round = self.queue.top().is_none();
         let jobs = self.queue.take(count);
         let mut expected = jobs.len() as u64 * mean_work;
-        let starts = self.starts.send(&jobs, self.best.as_ref(), upper, self.work, &mut expected);
+        let starts = self.starts.send(&jobs, self.best.as_ref(), upper, self.own_work(), &mut expected);
         let plunge = self.stall.plunge(upper, self.work, || {
             let holds_top = |start: &&IntervalBox| IntervalBox::from(&*jobs[0].sides).is_subset_of(start);
             Job::fresh(model, self.cover.boxes.iter().find(holds_top).unwrap_or(model.domain()))

@@ -1,8 +1,8 @@
 //! The boxes that a proof has yet to explore, and the ties that it keeps for the paving.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, mem::take};
 
-use maxncsp_interval::IntervalBox;
+use maxncsp_interval::{Interval, IntervalBox};
 
 use crate::core::{Bracket, Job, widen};
 
@@ -11,6 +11,10 @@ const CROWDED_BYTES: usize = 256 << 20;
 /// Past these, only the hull of the ties is kept: paving that costs no more than storing them.
 const MOST_TIES: usize = 30_000;
 const MOST_TIE_BYTES: usize = 64 << 20;
+/// About one round's.
+const NEXT_JOBS: usize = 32;
+/// Freeing more boxes than this takes long enough to overrun a time limit.
+const MOST_FREED_IN_PLACE: usize = 20_000;
 
 #[derive(Default)]
 pub(super) struct Queue {
@@ -29,11 +33,14 @@ pub(super) struct Queue {
 
 impl Queue {
     pub fn new(memory_limit: usize) -> Self {
-        Self { crowded_bytes: CROWDED_BYTES.min(memory_limit / 8), ..Self::default() }
+        let mut queue = Self::default();
+        queue.crowded_bytes = CROWDED_BYTES.min(memory_limit / 8);
+        queue
     }
 
     pub fn clear(&mut self) {
-        *self = Self { crowded_bytes: self.crowded_bytes, ..Self::default() };
+        let crowded_bytes = take(self).crowded_bytes;
+        self.crowded_bytes = crowded_bytes;
     }
 
     pub fn drop_ties(&mut self) {
@@ -105,7 +112,7 @@ impl Queue {
         if bracket.best != before {
             self.drop_ties();
             self.forgotten.take_if(|(_, upper)| *upper < bracket.level());
-            moved.extend(std::mem::take(&mut self.optional).into_values());
+            moved.extend(take(&mut self.optional).into_values());
         }
         let settled = bracket.best.max(bracket.stuck);
         while let Some(entry) = self.open.first_entry().filter(|entry| Some(entry.key().0) <= settled) {
@@ -117,15 +124,52 @@ impl Queue {
         }
     }
 
+    /// The deepest of the next boxes, round which most of the work is likely to lie.
+    pub fn busiest(&self) -> Option<&Job> {
+        self.open.values().rev().take(NEXT_JOBS).max_by_key(|job| job.depth)
+    }
+
+    /// Takes the inside of `cell` out of every box.
+    pub fn remove(&mut self, cell: &[Interval], bracket: Bracket) {
+        let meets =
+            |job: &Job| job.sides.iter().zip(cell).all(|(side, &cell)| !side.intersect(cell).is_empty());
+        let mut cut = Vec::new();
+        let mut keeps = |job: &Job| {
+            cut.extend(meets(job).then(|| job.clone()));
+            !meets(job)
+        };
+        self.open.retain(|_, job| keeps(job));
+        self.optional.retain(|_, job| keeps(job));
+        self.bytes -= cut.iter().map(Job::bytes).sum::<usize>();
+        cut.extend(self.ties.extract_if(.., |job| meets(job)).inspect(|job| self.tie_bytes -= job.bytes()));
+        for job in cut {
+            for piece in IntervalBox::from(&*job.sides).difference(cell) {
+                self.file(Job { sides: piece[..].into(), ..job.clone() }, bracket);
+            }
+        }
+    }
+
     /// All its boxes if it has kept them and they are at most `most`, or else their hull.
     pub fn into_boxes(mut self, most: usize) -> Result<Vec<Job>, Option<IntervalBox>> {
-        let mut jobs = std::mem::take(&mut self.ties);
-        jobs.extend(std::mem::take(&mut self.open).into_values());
-        jobs.extend(std::mem::take(&mut self.optional).into_values());
-        if self.forgotten.is_none() && jobs.len() <= most {
-            return Ok(jobs);
+        if self.forgotten.is_none() && self.len() <= most {
+            let (open, optional) =
+                (take(&mut self.open).into_values(), take(&mut self.optional).into_values());
+            return Ok(take(&mut self.ties).into_iter().chain(open).chain(optional).collect());
         }
-        jobs.iter().for_each(|job| self.forget(job, Bracket::default()));
-        Err(self.forgotten.map(|(hull, _)| hull))
+        let mut hull = self.forgotten.take().map(|(hull, _)| hull);
+        for job in self.ties.iter().chain(self.open.values()).chain(self.optional.values()) {
+            widen(hull.get_or_insert_with(|| job.sides[..].into()), &job.sides);
+        }
+        Err(hull)
+    }
+}
+
+impl Drop for Queue {
+    fn drop(&mut self) {
+        if self.len() > MOST_FREED_IN_PLACE {
+            let boxes = (take(&mut self.open), take(&mut self.optional), take(&mut self.ties));
+            // Without a thread they are freed here after all.
+            let _ = std::thread::Builder::new().spawn(move || drop(boxes));
+        }
     }
 }

@@ -13,6 +13,8 @@ const MOST_SHARE: f64 = 0.25;
 const LEAST_SHARE: f64 = 0.01;
 /// They are given this long before a lack of success counts against them.
 const TRIAL_WORK: u64 = 100_000_000;
+/// The starts at the incumbent itself. They cost several times as much as the others.
+const POLISHING_SHARE: f64 = 0.15;
 /// Each start is a box in a task, which this keeps small.
 const MOST_PER_ROUND: u64 = 1024;
 
@@ -25,6 +27,7 @@ pub(super) struct Starts {
     cost: u64,
     sent: u64,
     best: Option<u128>,
+    polished: Option<u128>,
     work_at_best: u64,
 }
 
@@ -32,7 +35,17 @@ impl Starts {
     pub fn new(model: &Compiled, seed: u64) -> Self {
         let (domain, rng) = (model.domain().clone(), ChaCha8Rng::seed_from_u64(seed));
         let cost = 50_000 + 1000 * u64::from(model.len().min(2000));
-        Self { domain, rng, credit: 0.0, credited_up_to: 0, cost, sent: 0, best: None, work_at_best: 0 }
+        Self {
+            domain,
+            rng,
+            credit: 0.0,
+            credited_up_to: 0,
+            cost,
+            sent: 0,
+            best: None,
+            polished: None,
+            work_at_best: 0,
+        }
     }
 
     /// The starts to run beside `jobs`, after `work` in all. Adds their cost to `expected`.
@@ -59,9 +72,14 @@ impl Starts {
         self.sent = ((self.credit / self.cost as f64) as u64).min(MOST_PER_ROUND);
         *expected += self.sent * self.cost;
 
-        let start = |_| {
+        // A new incumbent is the first start, and now and then a later one.
+        let is_new = self.sent > 0 && std::mem::replace(&mut self.polished, score) != score;
+        let start = |index| {
             let (seed, reach) = (self.rng.random(), points::exp2(self.rng.random_range(-8.0..0.0)));
             match (best, jobs.get(self.rng.random_range(0..2 * jobs.len().max(1)))) {
+                (Some(best), _) if (is_new && index == 0) || self.rng.random_bool(POLISHING_SHARE) => {
+                    (around(&best.point, &self.domain, 0.0), seed)
+                }
                 (_, Some(job)) => (job.sides.clone(), seed),
                 (Some(best), _) if self.rng.random_bool(0.5) => {
                     (around(&best.point, &self.domain, reach), seed)

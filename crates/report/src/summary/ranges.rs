@@ -1,0 +1,111 @@
+//! The table of variables: the best point, how far each may vary round it, and their ranges.
+
+use maxncsp_interval::{Interval, IntervalBox};
+
+use super::{
+    Summary,
+    layout::{name, paragraph, rest, series, table},
+    places::MOST_VARIABLES,
+    point::short_witness,
+    room::room_round_witness,
+};
+use crate::digits::{Rounding, leading_place, outward, rounded};
+
+/// A range that is longer than this many times what inner boxes reach is shown beside that.
+const LOOSE: f64 = 1.25;
+
+impl Summary<'_> {
+    pub(super) fn variables(&self) -> String {
+        let (solution, variables) = (self.report.solution(), self.report.model().variables());
+        let (point, hull) = (short_witness(self.report), self.ranges());
+        if variables.is_empty() || (point.is_none() && hull.is_none()) {
+            return String::new();
+        }
+        let is_optimum = solution.lower() == solution.upper() || solution.within().is_some();
+        let there = if solution.within().is_some() { " there" } else { "" };
+        let (point_title, range_title) = match solution.level() {
+            _ if self.report.model().soft_count() == 0 => ("a solution", "every solution is in".to_owned()),
+            _ if is_optimum && self.paves_the_best() => {
+                ("best point", format!("every best point{there} is in"))
+            }
+            level => (
+                if is_optimum { "best point" } else { "best point found" },
+                format!("every point{there} that scores {} or more is in", level.unwrap_or_default()),
+            ),
+        };
+        let each = |sides: &[Interval]| sides.iter().map(|&side| outward(side)).collect::<Vec<_>>();
+        let room = point.as_ref().and_then(|point| room_round_witness(self.report, point));
+        let columns = [
+            ("variable", Some(variables.iter().map(|variable| name(variable.name())).collect())),
+            (point_title, point),
+            ("all may vary by", room),
+            (&range_title, hull.as_deref().map(each)),
+            ("inner boxes reach", self.loose_reach().as_deref().map(each)),
+            (
+                "the bounds",
+                solution.within().map(|(sides, _)| sides.iter().map(|&side| bounds(side)).collect()),
+            ),
+        ];
+        let columns: Vec<(&str, Vec<String>)> =
+            columns.into_iter().filter_map(|(title, cells)| Some((title, cells?))).collect();
+        let shown = MOST_VARIABLES.max(self.list_length);
+        let mut rows = vec![columns.iter().map(|(title, _)| title.to_string()).collect()];
+        rows.extend(
+            (0..variables.len().min(shown))
+                .map(|axis| columns.iter().map(|(_, cells)| cells[axis].clone()).collect()),
+        );
+        table(&rows) + &rest(variables.len(), shown)
+    }
+
+    /// The hull of the boxes, less those beyond the finite box within which the answer is proved.
+    fn ranges(&self) -> Option<IntervalBox> {
+        let solution = self.report.solution();
+        let Some((within, _)) = solution.within() else {
+            return self.report.regions().hull();
+        };
+        let boxes =
+            solution.inner().map(|(sides, _)| sides).chain(solution.boundary()).map(IntervalBox::from);
+        boxes.filter(|sides| sides.is_subset_of(within)).reduce(|hull, sides| hull.hull(&sides))
+    }
+
+    /// What the inner boxes reach, if some range is notably longer.
+    fn loose_reach(&self) -> Option<IntervalBox> {
+        let (mut inner, ranges) = (self.report.solution().inner().map(|(sides, _)| sides), self.ranges()?);
+        let mut reach = IntervalBox::from(inner.next()?);
+        inner.for_each(|sides| {
+            reach.iter_mut().zip(sides).for_each(|(reach, &side)| *reach = reach.hull(side))
+        });
+        let is_loose = ranges.iter().zip(&reach).any(|(range, reach)| range.width() > LOOSE * reach.width());
+        (is_loose && self.report.solution().stop_reason().is_none()).then_some(reach)
+    }
+
+    pub(super) fn on_loose_ranges(&self) -> Option<String> {
+        self.loose_reach().map(|_| {
+            format!(
+                "the true ranges lie between the two that are shown. A larger {}, or a smaller {}, brings them closer.",
+                self.option("box-budget", "N"),
+                self.option("epsilon", "E")
+            )
+        })
+    }
+
+    /// The verdict on an answer that is proved within a finite box.
+    pub(super) fn verdict_within(&self) -> Option<String> {
+        let ((_, best), model) = (self.report.solution().within()?, self.report.model());
+        let open = model.variables().iter().filter(|variable| !variable.outer().is_bounded());
+        let names =
+            series(open.clone().map(|variable| name(variable.name())), open.count(), self.list_length);
+        Some(paragraph(&format!(
+            "Score {best} is the best within these bounds, proved: {}. Beyond the bounds on {names} it is undecided \
+             whether a point scores more, up to {}.",
+            self.achievement(best),
+            self.report.solution().upper()?,
+        )))
+    }
+}
+
+/// Rounded inward, as the claim holds for no more.
+fn bounds(side: Interval) -> String {
+    let end = |x: f64, rounding| rounded(x, leading_place(side.width().min(x.abs())) - 2, rounding);
+    format!("[{}, {}]", end(side.lo(), Rounding::Up), end(side.hi(), Rounding::Down))
+}

@@ -1,0 +1,91 @@
+//! Points in the middle of the region in which some constraints hold.
+
+use super::normal_equations::{NormalEquations, Vector};
+use crate::{
+    core::points,
+    relax::residuals::{Residuals, dot},
+};
+
+/// Gauss-Newton starts within the tolerance of its answer, and so needs few.
+const FITTING_STEPS: usize = 4;
+/// From the very edge, each step about doubles the distance to it.
+const MOST_CENTRING_STEPS: usize = 60;
+/// Newton's decrement, below which the point is within a few percent of the region's size from its centre.
+const CENTRED: f64 = 0.03;
+
+/// The least-squares fit to the soft constraints among `ids` that have a tolerance, if there are any.
+pub(crate) fn least_squares(
+    residuals: &mut Residuals,
+    start: &[f64],
+    ids: &[u32],
+    work: &mut u64,
+) -> Option<Vec<f64>> {
+    let (mut point, model) = (start.to_vec(), residuals.model);
+    for _ in 0..FITTING_STEPS {
+        residuals.evaluate(&point, ids, work);
+        let terms = residuals.terms.iter().filter(|term| term.is_ball && !model.is_hard(term.id));
+        terms.clone().next()?;
+        let mut equations = NormalEquations::new(point.len());
+        for (id, index) in terms.flat_map(|term| term.components.clone().map(|index| (term.id, index))) {
+            equations.add(model.weight(id) as f64, residuals.values[index], residuals.gradient(index));
+        }
+        point.iter_mut().zip(equations.factor(1e-14).step()).for_each(|(x, step)| *x += step);
+    }
+    point.iter().zip(model.domain()).all(|(&x, side)| side.contains(x)).then_some(point)
+}
+
+/// Points ever nearer to the analytic centre: the point with the greatest product of distances to the edges
+/// of the constraints `ids` and of the domain. There are none unless `start` is strictly inside.
+pub(crate) fn toward_centre(
+    residuals: &mut Residuals,
+    start: &[f64],
+    ids: &[u32],
+    work: &mut u64,
+) -> Vec<Vec<f64>> {
+    let (domain, mut path) = (residuals.model.domain(), Vec::new());
+    let mut point = Vec::from_iter(start.iter().zip(domain).map(|(&x, &side)| points::inside(side, x)));
+    for _ in 0..MOST_CENTRING_STEPS {
+        residuals.evaluate(&point, ids, work);
+        let has_balls = residuals.terms.iter().any(|term| term.is_ball);
+        if !residuals.terms.iter().all(|term| term.excess < 0.0)
+            || !(has_balls || domain.iter().all(|side| side.is_bounded()))
+        {
+            break;
+        }
+        path.push(point.clone());
+        let (axes, mut barrier) = (point.len(), NormalEquations::new(point.len()));
+        for term in &residuals.terms {
+            if !term.is_ball {
+                barrier.add(term.excess.powi(-2), -term.excess, residuals.gradient(term.components.start));
+                continue;
+            }
+            let (room, mut radial) = (-term.excess * (2.0 + term.excess), Vector::default());
+            for (value, gradient) in
+                term.components.clone().map(|index| (residuals.values[index], residuals.gradient(index)))
+            {
+                barrier.add(2.0 / room, value, gradient);
+                radial.iter_mut().zip(gradient).for_each(|(sum, slope)| *sum += value * slope);
+            }
+            barrier.add(4.0 / (room * room), 0.0, &radial[..axes]);
+        }
+        for (axis, (&x, side)) in point.iter().zip(domain).enumerate() {
+            for (room, sign) in
+                [(side.hi() - x, 1.0), (x - side.lo(), -1.0)].into_iter().filter(|(room, _)| room.is_finite())
+            {
+                let (mut normal, room) = (Vector::default(), room.max(1e-100));
+                normal[axis] = sign;
+                barrier.add(room.powi(-2), room, &normal[..axes]);
+            }
+        }
+        let factor = barrier.factor(1e-14);
+        let whitened = factor.whitened_step();
+        let decrement = dot(&whitened, &whitened).sqrt();
+        if !(CENTRED..f64::INFINITY).contains(&decrement) {
+            break;
+        }
+        for ((x, step), &side) in point.iter_mut().zip(factor.unwhitened(whitened)).zip(domain) {
+            *x = points::inside(side, *x + step / (1.0 + decrement));
+        }
+    }
+    path
+}

@@ -1,0 +1,86 @@
+//! Proves a region in the coordinates of a chart, and puts the answer in the region's place.
+//!
+//! A chart is a relaxation, so its bounds and its outer boxes hold here. Its points are proved again.
+
+use maxncsp_interval::IntervalBox;
+use maxncsp_model::internal::Chart;
+
+use crate::{
+    core::{Change, Context, Cover, Derivation, Evaluators, Findings, islands, points},
+    execute::Search,
+    strategy::plan::Plan,
+    tree::Proof,
+};
+
+/// The boxes that outline the answer in the chart, and the separate regions that are kept of them.
+const OUTLINE_BOXES: usize = 3000;
+const MOST_ISLANDS: usize = 32;
+
+/// No point of the region scores more than this. `None` if `work` was not
+/// enough, or the search was stopped: the region then stays as it was.
+pub(crate) fn prove_in_chart(
+    proof: &mut Proof,
+    search: &mut Search,
+    plan: Plan,
+    change: Change,
+    chart: &Chart,
+    work: u64,
+) -> Option<u128> {
+    let Context { model, settings, .. } = search.context;
+    let mut side_work = 0;
+    let known = proof.best.as_ref().filter(|best| chart.region().contains_point(&best.point));
+    let image = known
+        .map(|best| chart.image(&IntervalBox::from_point(&best.point)))
+        .filter(|image| !image.is_empty());
+    let known =
+        image.and_then(|image| Evaluators::new(&chart.model).incumbent_at(image.mid(), &mut side_work));
+    let mut inner = Proof::nested(proof, &chart.model, settings, known);
+
+    let (plan, coarse) =
+        (plan.nested(work.min(plan.work.saturating_sub(proof.work))), settings.coarse(OUTLINE_BOXES));
+    let mut search = search.derive(Derivation::Chart(change), &chart.model, &coarse, proof.progress(model));
+    plan.optimise(&mut inner, &mut search);
+    if let Some(best) = inner.best.as_ref().filter(|best| Some(best.score) > proof.lower()) {
+        let point = chart.original(&IntervalBox::from_point(&best.point));
+        let point =
+            point.iter().zip(model.domain()).map(|(x, &side)| points::inside(side, x.mid())).collect();
+        Evaluators::new(model)
+            .incumbent_at(point, &mut side_work)
+            .into_iter()
+            .for_each(|found| proof.offer(found, best.seconds));
+    }
+    proof.account(inner.nodes, inner.work + side_work);
+    if chart.region() == model.domain() {
+        proof.cap(inner.upper().unwrap_or(0));
+    }
+    if !inner.is_over() {
+        return None;
+    }
+
+    let (upper, better) = (inner.upper().min(proof.upper()), proof.lower().map_or(0, |lower| lower + 1));
+    // A point that holds in the chart alone leaves the region to the search in these coordinates.
+    if upper > proof.lower() && inner.lower() <= proof.lower() {
+        proof.take_gap(&inner, chart.model.len() - model.len());
+    }
+    let paved = settings.goal().level(model, proof.lower());
+    let level = paved.unwrap_or(better).min(better);
+    let boxes = match paved {
+        _ if upper < Some(level) => Vec::new(),
+        None => vec![chart.region().clone()],
+        Some(_) => {
+            let before = inner.nodes;
+            let paving = plan.pave(inner, &mut search, level);
+            proof.account(paving.findings.nodes - before, paving.work + paving.side_work);
+            let (Findings { inner_sides, boundary_sides, .. }, axes) =
+                (paving.findings, model.domain().len());
+            let originals = inner_sides
+                .chunks(axes)
+                .chain(boundary_sides.chunks(axes))
+                .map(|sides| chart.original(sides));
+            let originals: Vec<IntervalBox> = originals.filter(|sides| !sides.is_empty()).collect();
+            islands(originals.iter().map(|sides| &sides[..]).collect(), MOST_ISLANDS)
+        }
+    };
+    proof.replace(model, chart.region(), Cover { level, boxes }, upper.unwrap_or(0));
+    Some(upper.unwrap_or(0))
+}
