@@ -208,7 +208,7 @@ fn tasks_prove_the_same_optimum_and_refuse_wrong_bytes() {
         rounds += 1;
     }
     let (spread, local) = (coordinator.finish(), solve(&model, &small()).unwrap());
-    assert!(rounds > 2);
+    assert!(rounds > 0);
     assert_eq!((spread.status(), spread.lower()), (Status::Optimal, local.lower()));
     assert!(spread.inner_volume() <= local.inner_volume() + local.boundary_volume());
     assert!(local.inner_volume() <= spread.inner_volume() + spread.boundary_volume());

@@ -14,10 +14,13 @@ use crate::{
 };
 
 /// Two for each of 64 workers, so that one slow task does not idle the rest.
-const TASKS: u64 = 128;
-/// A task repays a scheduler's millisecond, and the first test of all rows on each of its boxes.
+const MOST_TASKS: u64 = 128;
+const LEAST_TASKS: u64 = 4;
+/// The first rounds take at most so many times the work so far, as their best score is likely to be poor.
+const MOST_GROWTH: u64 = 3;
+/// A task repays Dask's few milliseconds, and a test of all rows on each of the dozens of boxes that it leaves.
 const LEAST_TASK_WORK: u64 = 30_000_000;
-const LEAST_TASK_WORK_PER_ROW: u64 = 2000;
+const LEAST_TASK_WORK_PER_ROW: u64 = 10_000;
 /// A round that is given up loses no more than a few seconds.
 const MOST_TASK_WORK: u64 = 2_000_000_000;
 /// A round takes one part in so many of the work so far.
@@ -54,16 +57,17 @@ impl<'a, T: for<'b> Techniques<'b> + 'static> Executor for Cluster<'a, T> {
             return self.local.pace(work);
         }
         let least = LEAST_TASK_WORK.max(LEAST_TASK_WORK_PER_ROW * u64::from(self.context.model.len()));
-        let task_work = (work / (ROUNDS * TASKS)).min(MOST_TASK_WORK).max(least);
+        let task_work = (work / (ROUNDS * MOST_TASKS)).max(least).min(MOST_TASK_WORK);
+        let tasks = (MOST_GROWTH * work / task_work).clamp(LEAST_TASKS, MOST_TASKS);
         Pace {
             job_work: task_work,
             task_work,
             allowance: task_work / 8,
             overflow: Overflow::BackUp,
             // More jobs than a task is likely to finish, since those left over cost only a few bytes.
-            round_work: 2 * TASKS * task_work,
-            least_jobs: TASKS as usize,
-            most_tasks: TASKS as usize,
+            round_work: 2 * tasks * task_work,
+            least_jobs: tasks as usize,
+            most_tasks: tasks as usize,
             growth: 16,
         }
     }

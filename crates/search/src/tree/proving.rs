@@ -10,6 +10,10 @@ use crate::core::{Job, Node, Place, widen};
 
 /// A dive leaves the boxes bounded below so many tenths of its job's bound to [`Overflow`].
 const CUTOFF_TENTHS: u128 = 7;
+/// Where bounds are backed up, the work above the cutoff is done again later. So it is lower, and holds only
+/// while it is so many times the best score, when that work is a small part of the whole.
+const BACK_UP_CUTOFF_TENTHS: u128 = 5;
+const BACK_UP_LEAD: u128 = 2;
 /// A finished subtree hands back at most so many boxes, where bounds are backed up.
 const MOST_HANDED_BACK: usize = 4;
 
@@ -29,11 +33,13 @@ pub(super) struct Proving {
     stuck: Option<u128>,
     /// The bound of the job in hand.
     top: u128,
+    /// Boxes bounded below this are left to the overflow.
+    cutoff: u128,
 }
 
 impl Proving {
     pub fn new(order: Order, overflow: Overflow, stuck: Option<u128>) -> Self {
-        Self { order, overflow, stuck, top: 0 }
+        Self { order, overflow, stuck, top: 0, cutoff: 0 }
     }
 }
 
@@ -42,10 +48,18 @@ impl Purpose for Proving {
 
     fn begin(&mut self, job: &Job) {
         self.top = job.upper;
+        self.cutoff = match self.overflow {
+            Overflow::Queue => job.upper / 10 * CUTOFF_TENTHS,
+            Overflow::BackUp => job.upper / 10 * BACK_UP_CUTOFF_TENTHS,
+            Overflow::Finish => 0,
+        };
     }
 
     #[inline]
     fn take(&mut self, node: &Node, _: Place, best: Option<u128>, _: &mut Outcome) -> Fate {
+        if self.overflow == Overflow::BackUp && best > Some(self.cutoff / BACK_UP_LEAD) {
+            self.cutoff = 0;
+        }
         if Some(node.upper) <= best { Fate::Tie } else { Fate::Open }
     }
 
@@ -64,7 +78,7 @@ impl Purpose for Proving {
 
     #[inline]
     fn postpones(&self, node: &Node, first_dive: bool) -> bool {
-        (self.overflow != Overflow::Finish && !first_dive && node.upper < self.top / 10 * CUTOFF_TENTHS)
+        (!first_dive && node.upper < self.cutoff)
             || self.stuck.is_some_and(|stuck| node.upper <= stuck && stuck < self.top)
     }
 
