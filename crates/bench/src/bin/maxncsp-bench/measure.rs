@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use maxncsp_bench::solve_capped;
 use maxncsp_model::{Model, Score};
-use maxncsp_search::{Settings, SettingsError, Solution, StopReason};
+use maxncsp_search::{Settings, SettingsError, StopReason};
 
 use crate::processor_time;
 
@@ -29,7 +29,6 @@ pub struct Measurement {
     pub boxes: usize,
     pub inner_volume: f64,
     pub boundary_volume: f64,
-    pub solution: Solution,
 }
 
 /// The measurement, or why a run did not finish.
@@ -69,7 +68,6 @@ pub fn measure(
                 boxes,
                 inner_volume: solution.inner_volume(),
                 boundary_volume: solution.boundary_volume(),
-                solution,
             }));
         }
     }

@@ -88,7 +88,6 @@ fn write_csv(out: &mut dyn Write, cells: &[Cell], cap: Duration) -> io::Result<(
                 boxes,
                 inner_volume,
                 boundary_volume,
-                ..
             }) => {
                 writeln!(
                     out,

@@ -2,7 +2,7 @@
 
 mod problems;
 
-use std::{io::Write, time::Duration};
+use std::{collections::BTreeMap, io::Write, time::Duration};
 
 use anyhow::ensure;
 use maxncsp_interval::Interval;
@@ -11,12 +11,15 @@ use maxncsp_search::{Settings, Solution, techniques};
 use self::problems::{Problem, problems};
 use crate::{
     markdown::{self, figure},
-    measure::{Clock, Measurement, measure, seconds},
+    measure::seconds,
+    processor_time,
     timing::UNKNOWN,
 };
 
 /// A search without a technique is stopped at so many times the time with it.
 const MOST_SLOWDOWN: f64 = 10.0;
+/// A shorter search is repeated for this long, and its least time counts.
+const ENOUGH_SECONDS: f64 = 0.02;
 /// Smaller changes of an answer are chance, since any change to the search moves its boxes.
 const NOTABLE: f64 = 1.25;
 
@@ -70,35 +73,51 @@ impl Args {
         let is_chosen = |chosen: &[String], name| chosen.is_empty() || chosen.iter().any(|one| one == name);
         problems.retain(|problem| is_chosen(&self.problems, problem.name));
 
-        let mut solved = Vec::new();
+        let names = techniques().into_iter().filter(|name| is_chosen(&self.only, name));
+        let mut changes: BTreeMap<&str, Vec<Change>> = names.map(|name| (name, Vec::new())).collect();
         for problem in &problems {
-            match measure(&problem.model, &problem.settings, Clock::Processor, self.cap)? {
-                Ok(with) => solved.push((problem, with)),
-                Err(_) => eprintln!("left out, as it passes the cap: {}", problem.name),
-            }
+            self.compare(problem, &mut changes)?;
         }
-        let mut rows = Vec::new();
-        for name in techniques().into_iter().filter(|name| is_chosen(&self.only, name)) {
-            let is_called =
-                |found: &Solution| found.techniques().any(|(n, stats)| n == name && stats.calls > 0);
-            let users = solved.iter().filter(|(_, with)| is_called(&with.solution));
-            let changes = users.map(|(problem, with)| self.change(problem, with, name));
-            rows.push(row(name, &changes.collect::<anyhow::Result<Vec<_>>>()?));
-        }
+        let rows = changes.iter().map(|(name, changes)| row(name, changes));
         let header = ["Without", "Problems", "Time, mean", "Time, most", "On", "Worst loss in the answer"];
         Ok(markdown::table(out, &header, rows)?)
     }
 
-    fn change(&self, problem: &Problem, with: &Measurement, technique: &str) -> anyhow::Result<Change> {
-        let cap = self.cap.min(Duration::from_secs_f64(MOST_SLOWDOWN * with.seconds));
-        let settings = problem.settings.clone().with_disabled(technique);
-        let without = measure(&problem.model, &settings, Clock::Processor, cap)?.ok();
-        Ok(Change {
-            problem: problem.name,
-            slowdown: without.as_ref().map_or(cap.as_secs_f64(), |without| without.seconds) / with.seconds,
-            is_stopped: without.is_none(),
-            loss: without.and_then(|without| loss(&with.solution, &without.solution)),
-        })
+    /// Adds a change for each technique that `problem` calls.
+    fn compare(&self, problem: &Problem, changes: &mut BTreeMap<&str, Vec<Change>>) -> anyhow::Result<()> {
+        let (with, mut before) = time(problem, &problem.settings, self.cap)?;
+        if with.stop_reason().is_some() {
+            eprintln!("left out, as it passes the cap: {}", problem.name);
+            return Ok(());
+        }
+        for (name, _) in with.techniques().filter(|(_, stats)| stats.calls > 0) {
+            let Some(changes) = changes.get_mut(name) else { continue };
+            let cap = self.cap.min(Duration::from_secs_f64(MOST_SLOWDOWN * before));
+            let (without, seconds) = time(problem, &problem.settings.clone().with_disabled(name), cap)?;
+            // A shared machine's speed drifts, so each run is held against its two neighbours.
+            let (_, after) = time(problem, &problem.settings, self.cap)?;
+            let is_stopped = without.stop_reason().is_some();
+            let loss = loss(&with, &without).filter(|_| !is_stopped);
+            changes.push(Change {
+                problem: problem.name,
+                slowdown: 2.0 * seconds / (before + after),
+                is_stopped,
+                loss,
+            });
+            before = after;
+        }
+        Ok(())
+    }
+}
+
+fn time(problem: &Problem, settings: &Settings, cap: Duration) -> anyhow::Result<(Solution, f64)> {
+    let (mut total, mut least) = (0.0, f64::INFINITY);
+    loop {
+        let (solution, seconds) = processor_time::solve(&problem.model, settings, cap)?;
+        (total, least) = (total + seconds, least.min(seconds));
+        if total >= ENOUGH_SECONDS || solution.stop_reason().is_some() {
+            return Ok((solution, least));
+        }
     }
 }
 

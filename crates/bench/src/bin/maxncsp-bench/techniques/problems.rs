@@ -36,15 +36,15 @@ pub fn problems(seed: u64) -> anyhow::Result<Vec<Problem>> {
         ("beam", beam(6, &mut random())?, &paved),
         ("rival limits", rival_limits(6, &mut random())?, &paved),
         ("crossing lines", crossing_lines()?, &paved),
-        ("touching discs", touching_discs()?, &paved),
+        ("exact edge", exact_edge()?, &proved),
     ];
     Ok(problems.map(|(name, model, settings)| Problem { name, model, settings: settings.clone() }).into())
 }
 
-/// A line of any slope and height, through points of which a third are outliers.
+/// A line of any slope and height, through readings at two places, which far lines nearly fit.
 fn unbounded_line(count: usize, random: &mut Random) -> Result<Model, ModelError> {
-    let points = random.points(count, 33, |random, outlier| {
-        let x = random.uniform(-1.0..=1.0);
+    let points = random.points(count, 60, |random, outlier| {
+        let x = 1.0 + random.below(2) as f64;
         [x, if outlier { random.uniform(-5.0..=5.0) } else { 2.0 * x + 1.0 + random.noise(0.05) }]
     });
     let (mut model, line) = cube(2, f64::NEG_INFINITY, f64::INFINITY)?;
@@ -74,10 +74,10 @@ fn crossing_lines() -> Result<Model, ModelError> {
     Ok(model)
 }
 
-/// Open discs that share no point, which no box can show: the search must end in a gap, and soon.
-fn touching_discs() -> Result<Model, ModelError> {
+/// Limits that share no point, which no box can show: the search must end in a gap, and soon.
+fn exact_edge() -> Result<Model, ModelError> {
     let (mut model, x) = cube(2, -7.0, 10.0)?;
-    model.soft((x[0].sqr() + x[1].sqr()).lt(2.0))?;
-    model.soft(((x[0] - 2.0).sqr() + (x[1] - 2.0).sqr()).lt(2.0))?;
+    model.soft((x[0].sqr() + x[1]).lt(2.0))?;
+    model.soft((x[1] - 2.0).gt(-(x[0] * x[0])))?;
     Ok(model)
 }
