@@ -20,16 +20,31 @@ impl Kernel {
     /// The widest kernel that this processor can run.
     #[must_use]
     pub fn detect() -> Self {
-        let widest = Self(Arch::new());
-        if widest.lanes() <= MOST_LANES.load(Ordering::Relaxed) { widest } else { Self(Arch::Scalar) }
+        Self(Arch::new()).at_most(MOST_LANES.load(Ordering::Relaxed))
     }
 
     /// The kernels that this processor can run, narrowest first.
     #[must_use]
     pub fn available() -> Vec<Self> {
-        let mut kernels = vec![Self(Arch::Scalar), Self(Arch::new())];
+        let mut kernels: Vec<Self> = Self::candidates().collect();
         kernels.dedup_by_key(|kernel| kernel.lanes());
         kernels
+    }
+
+    fn candidates() -> impl DoubleEndedIterator<Item = Self> {
+        #[cfg(target_arch = "x86_64")]
+        let avx2 = pulp::x86::V3::try_new().map(Arch::V3);
+        #[cfg(not(target_arch = "x86_64"))]
+        let avx2 = None;
+        [Some(Arch::Scalar), avx2, Some(Arch::new())].into_iter().flatten().map(Self)
+    }
+
+    /// This kernel, or else the widest that has no more than so many `lanes`.
+    pub(crate) fn at_most(self, lanes: usize) -> Self {
+        if self.lanes() <= lanes {
+            return self;
+        }
+        Self::candidates().rfind(|kernel| kernel.lanes() <= lanes).unwrap_or(Self(Arch::Scalar))
     }
 
     /// How many intervals one instruction works on.

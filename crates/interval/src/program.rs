@@ -109,6 +109,11 @@ impl Program {
         self.columns
     }
 
+    /// The same, as the evaluators keep it.
+    pub(crate) fn width(&self) -> u32 {
+        u32::try_from(self.columns).expect("a table has fewer than 2^32 columns")
+    }
+
     /// Whether a slot depends on the row. The others are computed once for a box.
     #[must_use]
     pub(crate) fn is_per_row(&self, slot: usize) -> bool {

@@ -1,4 +1,4 @@
-//! Operations on two forms. `form.rs` says which rounding errors they may leave unmentioned.
+//! Operations on two or three forms. `form.rs` says which rounding errors they may leave unmentioned.
 
 use std::f64::consts::PI;
 
@@ -11,13 +11,11 @@ use super::lanes::Lanes;
 #[inline(always)]
 pub(super) fn add<S: Simd>(out: Register<'_, S>, a: Form<'_, S>, b: Form<'_, S>, sign: Lanes<S>) {
     let centre = b.centre.mul_add(sign, a.centre);
-    let mut size = centre.abs();
     for axis in 0..a.width() {
-        let slope = b.slope(axis).mul_add(sign, a.slope(axis));
-        size = size + slope.abs();
-        out.set_slope(axis, slope);
+        out.set_slope(axis, b.slope(axis).mul_add(sign, a.slope(axis)));
     }
-    out.set_head(centre, sum_error(a.error + b.error, size));
+    let spread = out.sum_slopes();
+    out.set_head(centre, sum_error(a.error + b.error, centre.abs() + spread), spread);
 }
 
 /// The line of `a` times a number within `error` of `factor`.
@@ -31,14 +29,17 @@ pub(super) fn scale<S: Simd>(
     Line { centre: a.centre * factor, factor, remainder: (a.centre.abs() + radius) * error }
 }
 
-/// `a b`. Each square `eⱼ²` in the product of the deviations is `½ ± ½`, not `0 ± 1`.
+/// `a b`. Each square `eⱼ²` in the product of the deviations is `½ ± ½`, not `0 ± 1`. There are none
+/// unless the two `share_axes`.
 #[inline(always)]
-pub(super) fn multiply<S: Simd>(out: Register<'_, S>, a: Form<'_, S>, b: Form<'_, S>) {
+pub(super) fn multiply<S: Simd>(out: Register<'_, S>, a: Form<'_, S>, b: Form<'_, S>, share_axes: bool) {
     let (mut squares, mut squares_size) = (a.centre.constant(0.0), a.centre.constant(0.0));
-    for axis in 0..a.width() {
-        let product = a.slope(axis) * b.slope(axis);
-        squares = squares + product;
-        squares_size = squares_size + product.abs();
+    if share_axes {
+        for axis in 0..a.width() {
+            let product = a.slope(axis) * b.slope(axis);
+            squares = squares + product;
+            squares_size = squares_size + product.abs();
+        }
     }
     let a_term = Term { form: a, radius: a.radius(), factor: b.centre };
     let b_term = Term { form: b, radius: b.radius(), factor: a.centre };
@@ -100,23 +101,78 @@ impl<S: Simd> Polar<S> {
     }
 }
 
-/// `sqrt(x² + y²)`.
+/// The length of a vector, as a line in its component `s` along the direction of its centre.
 ///
-/// In the frame of [`Polar`] this is `sqrt(s² + p²)`, with `s` in `d ± along` and `|p| <= across`. For
-/// `k = d / max(d, along)`, its excess over `k s` is never negative, and is greatest at the least `s`.
+/// It is `sqrt(s² + p²)`, with `s` in `distance ± along` and `p²` up to `across_squared`. For
+/// `k = distance / max(distance, along)`, its excess over `k s` is never negative, and is greatest at the
+/// least `s`. `radii` is the sum of the components' radii.
 #[inline(always)]
-pub(super) fn hypot<S: Simd>(out: Register<'_, S>, mut x: Form<'_, S>, y: Form<'_, S>) {
-    // Moving the centre off the origin moves the value by no more than that.
-    x.centre = x.centre.abs().below(NEAR_ORIGIN).select(NEAR_ORIGIN, x.centre);
-    let Polar { distance, cos, sin, along, across } = Polar::new(x, y);
-    let tilt = distance / distance.max(along);
+fn length<S: Simd>(
+    distance: Lanes<S>,
+    along: Lanes<S>,
+    across_squared: Lanes<S>,
+    radii: Lanes<S>,
+) -> Line<Lanes<S>> {
+    let factor = distance / distance.max(along);
     let nearest = distance - along;
-    let half_gap = (nearest.mul_add(nearest, across * across).sqrt() - tilt * nearest) * 0.5;
-    let x_term = Term { form: x, radius: x.radius(), factor: tilt * cos };
-    let y_term = Term { form: y, radius: y.radius(), factor: tilt * sin };
+    let half_gap = (nearest.mul_add(nearest, across_squared).sqrt() - factor * nearest) * 0.5;
     // Every length above is at most the sum below, and each step changes by no more than its inputs do.
-    let rounding = (distance + x_term.radius + y_term.radius).mul_add(4.0 * PAD, 4.0 * NEAR_ORIGIN);
-    out.set_plane(tilt.mul_add(distance, half_gap), x_term, y_term, half_gap + rounding);
+    let rounding = (distance + radii).mul_add(4.0 * PAD, 4.0 * NEAR_ORIGIN);
+    Line { centre: factor.mul_add(distance, half_gap), factor, remainder: half_gap + rounding }
+}
+
+/// Moving a vector's centre off the origin moves its length by no more than that.
+#[inline(always)]
+fn off_origin<S: Simd>(mut x: Form<'_, S>) -> Form<'_, S> {
+    x.centre = x.centre.abs().below(NEAR_ORIGIN).select(NEAR_ORIGIN, x.centre);
+    x
+}
+
+/// `sqrt(x² + y²)`.
+#[inline(always)]
+pub(super) fn hypot<S: Simd>(out: Register<'_, S>, x: Form<'_, S>, y: Form<'_, S>) {
+    let x = off_origin(x);
+    let Polar { distance, cos, sin, along, across } = Polar::new(x, y);
+    let line = length(distance, along, across * across, x.radius() + y.radius());
+    let x_term = Term { form: x, radius: x.radius(), factor: line.factor * cos };
+    let y_term = Term { form: y, radius: y.radius(), factor: line.factor * sin };
+    out.set_plane(line.centre, x_term, y_term, line.remainder);
+}
+
+/// `sqrt(x² + y² + z²)`.
+///
+/// The deviation's part across the centre's direction is no longer than the deviation less any multiple of
+/// that direction. Two multiples are tried: none, and the one that the slopes give along it. As in [`Polar`],
+/// rounding leaves each bound short by a few `u` times the radii at most.
+#[inline(always)]
+pub(super) fn norm<S: Simd>(out: Register<'_, S>, x: Form<'_, S>, y: Form<'_, S>, z: Form<'_, S>) {
+    let x = off_origin(x);
+    let centre = [x.centre, y.centre, z.centre];
+    let distance = dot(centre, centre).sqrt();
+    let inverse = distance.recip();
+    let direction = [x.centre * inverse, y.centre * inverse, z.centre * inverse];
+    let mut across = [x.error, y.error, z.error];
+    let inherited = dot([direction[0].abs(), direction[1].abs(), direction[2].abs()], across);
+    for axis in 0..x.width() {
+        let slopes = [x.slope(axis), y.slope(axis), z.slope(axis)];
+        let along = dot(direction, slopes);
+        for part in 0..3 {
+            across[part] = across[part] + (-direction[part]).mul_add(along, slopes[part]).abs();
+        }
+        out.set_slope(axis, along);
+    }
+    let (radii, growth) = ([x.radius(), y.radius(), z.radius()], growth(x.width()));
+    let across_squared = (dot(across, across) * (growth * growth)).min(dot(radii, radii));
+    let along = (inherited + out.sum_slopes()) * growth;
+    let line = length(distance, along, across_squared, radii[0] + radii[1] + radii[2]);
+    let mut component = out.form();
+    component.error = inherited;
+    out.set_line(component, along, line);
+}
+
+#[inline(always)]
+fn dot<S: Simd>(a: [Lanes<S>; 3], b: [Lanes<S>; 3]) -> Lanes<S> {
+    a[0].mul_add(b[0], a[1].mul_add(b[1], a[2] * b[2]))
 }
 
 /// The angle of `(x, y)`.

@@ -34,6 +34,8 @@ pub(super) fn growth(slopes: usize) -> f64 {
 pub(super) struct Form<'a, S: Simd> {
     pub centre: Lanes<S>,
     pub error: Lanes<S>,
+    /// The sum of the slopes' sizes, rounded to nearest at each term.
+    pub spread: Lanes<S>,
     slopes: &'a [Cell<S::f64s>],
 }
 
@@ -51,18 +53,14 @@ impl<S: Simd> Form<'_, S> {
     /// An upper bound of the distance from the centre to the value.
     #[inline(always)]
     pub fn radius(self) -> Lanes<S> {
-        let mut sum = self.error;
-        for axis in 0..self.width() {
-            sum = sum + self.slope(axis).abs();
-        }
-        sum * growth(self.width())
+        (self.error + self.spread) * growth(self.width())
     }
 
     /// `self + sign offset`, where `offset` has no slopes. These are shared, so they do not round.
     #[inline(always)]
     pub fn shifted(self, sign: f64, offset: Self) -> Self {
         let centre = offset.centre.mul_add(sign, self.centre);
-        Self { centre, error: sum_error(self.error + offset.error, centre.abs()), slopes: self.slopes }
+        Self { centre, error: sum_error(self.error + offset.error, centre.abs()), ..self }
     }
 }
 
@@ -88,7 +86,7 @@ pub(super) struct Line<T> {
     pub remainder: T,
 }
 
-/// The place of one form: its centre, its error, then a slope for each axis of the program.
+/// The place of one form: its centre, its error, its spread, then a slope for each axis of the program.
 ///
 /// A result may overwrite an operand: each slope is written after the last read of that slope.
 #[derive(Clone, Copy)]
@@ -98,19 +96,43 @@ pub(super) struct Register<'a, S: Simd> {
 }
 
 /// The cells of a register that come before its slopes.
-pub(super) const HEAD: usize = 2;
+pub(super) const HEAD: usize = 3;
 
 impl<'a, S: Simd> Register<'a, S> {
     #[inline(always)]
     pub fn form(self) -> Form<'a, S> {
         let centre = Lanes { simd: self.simd, raw: self.cells[0].get() };
-        Form { centre, error: centre.with(self.cells[1].get()), slopes: &self.cells[HEAD..] }
+        let (error, spread) = (centre.with(self.cells[1].get()), centre.with(self.cells[2].get()));
+        Form { centre, error, spread, slopes: &self.cells[HEAD..] }
     }
 
     #[inline(always)]
-    pub fn set_head(self, centre: Lanes<S>, error: Lanes<S>) {
+    pub fn width(self) -> usize {
+        self.cells.len() - HEAD
+    }
+
+    /// The spread of the slopes that it holds now, of which there is at least one.
+    #[inline(always)]
+    pub fn sum_slopes(self) -> Lanes<S> {
+        let form = self.form();
+        let mut sum = form.slope(0).abs();
+        for axis in 1..form.width() {
+            sum = sum + form.slope(axis).abs();
+        }
+        sum
+    }
+
+    /// For a register whose slopes and spread are always 0.
+    #[inline(always)]
+    pub fn set_flat(self, centre: Lanes<S>, error: Lanes<S>) {
         self.cells[0].set(centre.raw);
         self.cells[1].set(error.raw);
+    }
+
+    #[inline(always)]
+    pub fn set_head(self, centre: Lanes<S>, error: Lanes<S>, spread: Lanes<S>) {
+        self.set_flat(centre, error);
+        self.cells[2].set(spread.raw);
     }
 
     #[inline(always)]
@@ -123,7 +145,7 @@ impl<'a, S: Simd> Register<'a, S> {
         for axis in 0..form.width() {
             self.set_slope(axis, form.slope(axis));
         }
-        self.set_head(form.centre, form.error);
+        self.set_head(form.centre, form.error, form.spread);
     }
 
     /// Stores a function of `form`, given its line for this `radius`.
@@ -137,23 +159,20 @@ impl<'a, S: Simd> Register<'a, S> {
         self.set_padded(line.centre, gain.mul_add(form.error, line.remainder), size);
     }
 
-    /// Stores a function of `form`, as [`Self::set_line`] would, plus `sign addend`.
+    /// Stores a function of `form`, as [`Self::set_line`] would, plus `addend`.
     #[inline(always)]
     pub fn set_line_plus(
         self,
         form: Form<'_, S>,
         radius: Lanes<S>,
         line: Line<Lanes<S>>,
-        sign: f64,
         addend: Form<'_, S>,
     ) {
-        let centre = addend.centre.mul_add(sign, line.centre);
+        let centre = addend.centre + line.centre;
         let gain = line.factor.abs();
-        let mut size = gain.mul_add(radius, line.centre.abs()) + centre.abs();
+        let size = gain.mul_add(radius, line.centre.abs()) + centre.abs();
         for axis in 0..form.width() {
-            let slope = form.slope(axis).mul_add(line.factor, addend.slope(axis) * sign);
-            size = size + slope.abs();
-            self.set_slope(axis, slope);
+            self.set_slope(axis, form.slope(axis).mul_add(line.factor, addend.slope(axis)));
         }
         self.set_padded(centre, gain.mul_add(form.error, line.remainder + addend.error), size);
     }
@@ -169,8 +188,14 @@ impl<'a, S: Simd> Register<'a, S> {
         self.set_padded(centre, gain_a.mul_add(a.form.error, gain_b.mul_add(b.form.error, remainder)), size);
     }
 
+    /// Completes a form whose slopes are stored. Their own size is added to `size`, that of what has rounded.
     #[inline(always)]
     pub fn set_padded(self, centre: Lanes<S>, error: Lanes<S>, size: Lanes<S>) {
-        self.set_head(centre, error.mul_add(growth(self.cells.len()), size.mul_add(PAD, TINY)));
+        let spread = self.sum_slopes();
+        self.set_head(
+            centre,
+            error.mul_add(growth(self.cells.len()), (size + spread).mul_add(PAD, TINY)),
+            spread,
+        );
     }
 }

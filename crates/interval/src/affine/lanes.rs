@@ -4,6 +4,8 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use pulp::{Simd, bytemuck};
 
+use crate::lanes::{abs, has_x86_extrema};
+
 /// One float for each lane. Every operation rounds to nearest.
 #[derive(Clone, Copy)]
 pub(super) struct Lanes<S: Simd> {
@@ -103,7 +105,7 @@ impl<S: Simd> Lanes<S> {
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        self.with(self.simd.abs_f64s(self.raw))
+        self.with(abs(self.simd, self.raw))
     }
 
     #[inline(always)]
@@ -116,13 +118,10 @@ impl<S: Simd> Lanes<S> {
         self.constant(1.0) / self
     }
 
-    /// Whether the kernel's own `min` and `max` give their second operand on NaN and on a tie of zeros.
-    const HAS_X86_EXTREMA: bool = cfg!(target_arch = "x86_64") && S::F64_LANES > 1;
-
     /// The greater one, or `other` if either is NaN.
     #[inline(always)]
     pub fn max(self, other: impl Spread<S>) -> Self {
-        if Self::HAS_X86_EXTREMA {
+        if const { has_x86_extrema::<S>() } {
             self.with(self.simd.max_f64s(self.raw, other.spread(self.simd)))
         } else {
             self.above(other).select(self, other)
@@ -132,7 +131,7 @@ impl<S: Simd> Lanes<S> {
     /// The lesser one, or `other` if either is NaN.
     #[inline(always)]
     pub fn min(self, other: impl Spread<S>) -> Self {
-        if Self::HAS_X86_EXTREMA {
+        if const { has_x86_extrema::<S>() } {
             self.with(self.simd.min_f64s(self.raw, other.spread(self.simd)))
         } else {
             self.below(other).select(self, other)
@@ -169,7 +168,7 @@ impl<S: Simd> Mask<S> {
 
     #[inline(always)]
     pub fn any(self) -> bool {
-        self.simd.reduce_sum_f64s(self.select(1.0, 0.0).raw) > 0.0
+        crate::lanes::Mask(self.simd, self.raw).any()
     }
 }
 

@@ -1,7 +1,7 @@
 //! First-order affine arithmetic, with lanes across the rows of a table.
 //!
 //! `lower` and `fuse` rewrite a program, `plan` gives it registers and `machine` runs it. The enclosures are
-//! derived in `unary`, `binary` and `scalar`, and their rounding errors are bounded in `form`.
+//! derived in `unary`, `binary`, `sum` and `scalar`, and their rounding errors are bounded in `form`.
 
 mod binary;
 mod elementary;
@@ -13,12 +13,14 @@ mod machine;
 mod plan;
 pub(crate) mod ranges;
 mod scalar;
+mod sum;
 mod unary;
 
 use self::form::HEAD;
 use self::lanes::AlignedFloats;
 use self::machine::Run;
 use self::plan::Plan;
+use crate::lanes::Rows;
 use crate::{BATCH, Interval, Kernel, Program};
 
 /// Multiplying by this lifts a rounded difference to the exact one or above.
@@ -45,9 +47,8 @@ const ROUND_UP: f64 = 1.0 + f64::EPSILON;
 #[derive(Clone, Debug)]
 pub struct AffineEvaluator {
     kernel: Kernel,
-    lanes: usize,
     plan: Plan,
-    columns: usize,
+    table_width: u32,
     /// The vectors in a plane, and the lanes in a plane.
     vectors: usize,
     capacity: usize,
@@ -55,8 +56,6 @@ pub struct AffineEvaluator {
     planes: AlignedFloats,
     /// The frame of each of the plan's axes.
     frames: Vec<(f64, f64)>,
-    /// Where each lane's row starts in the table.
-    row_starts: Vec<usize>,
     rows: usize,
     /// The first instruction whose result is out of date.
     stale_from: usize,
@@ -65,28 +64,29 @@ pub struct AffineEvaluator {
 impl AffineEvaluator {
     /// An evaluator of the slots `outputs`, for runs of up to `min(max_rows, BATCH)` rows.
     ///
-    /// It makes no claims at all for a program so large that its forms would fill 32 MB.
+    /// It makes no claims at all for a program so large that its forms would fill some 32 MB.
     ///
     /// # Panics
     /// If an output is not a slot of the program.
     #[must_use]
     pub fn new(kernel: Kernel, program: &Program, max_rows: usize, outputs: &[usize]) -> Self {
+        let max_rows = max_rows.clamp(1, BATCH);
+        // Eight lanes take longer than four, and twice the memory.
+        let kernel = if max_rows <= 4 { kernel.at_most(4) } else { kernel };
         let lanes = kernel.lanes();
-        let vectors = max_rows.clamp(1, BATCH).div_ceil(lanes);
+        let vectors = max_rows.div_ceil(lanes);
         let capacity = vectors * lanes;
-        let plan = Plan::new(program, outputs, vectors, lanes);
+        let plan = Plan::new(program, outputs, max_rows, vectors);
         let mut planes = AlignedFloats::zeroed(plan.planes * capacity);
         planes.floats_mut().fill(f64::NAN);
         Self {
             kernel,
-            lanes,
-            columns: program.columns(),
+            table_width: program.width(),
             vectors,
             capacity,
             registers: AlignedFloats::zeroed(plan.cells * lanes),
             planes,
             frames: vec![frame(Interval::ENTIRE); plan.axes.len()],
-            row_starts: vec![0; capacity],
             rows: 0,
             stale_from: 0,
             plan,
@@ -119,25 +119,11 @@ impl AffineEvaluator {
     /// # Panics
     /// If there are more rows than the evaluator was built for, or one that it reads is not in the table.
     pub fn run(&mut self, table: &[Interval], rows: &[u32], first: u32) {
-        let (starts, spare) = self.row_starts.split_at_mut(rows.len());
+        assert!(rows.len() <= self.capacity, "more rows than the evaluator was made for");
         self.rows = rows.len();
-        if rows.is_empty() || self.plan.code.is_empty() {
-            return;
-        }
-        for (start, &row) in starts.iter_mut().zip(rows) {
-            *start = row.wrapping_sub(first) as usize * self.columns;
-        }
-        // The spare lanes of the last vector repeat the last row.
-        for start in spare.iter_mut().take(self.lanes - 1) {
-            *start = starts[rows.len() - 1];
-        }
-        let arch = self.kernel.arch();
-        match self.plan.width {
-            2 => arch.dispatch(Run::<2> { evaluator: self, table }),
-            3 => arch.dispatch(Run::<3> { evaluator: self, table }),
-            4 => arch.dispatch(Run::<4> { evaluator: self, table }),
-            6 => arch.dispatch(Run::<6> { evaluator: self, table }),
-            _ => arch.dispatch(Run::<0> { evaluator: self, table }),
+        if !rows.is_empty() && self.plan.cells > 0 {
+            let rows = Rows { table, width: self.table_width, numbers: rows, first };
+            self.kernel.arch().dispatch(Run { evaluator: self, rows });
         }
     }
 
@@ -198,6 +184,13 @@ impl<'a> AffineForms<'a> {
     #[must_use]
     pub fn error(&self) -> &'a [f64] {
         self.plane(1)
+    }
+
+    /// The sum of the slopes' sizes, rounded to nearest at each term.
+    #[inline]
+    #[must_use]
+    pub fn spread(&self) -> &'a [f64] {
+        self.plane(2)
     }
 
     /// The axes that the slot depends on, ascending. The slope on any other is 0.

@@ -5,7 +5,8 @@ use super::fuse::fuse;
 use super::lower::{Node, Op, lower};
 use crate::Program;
 
-/// A program that would need more floats than this (32 MB) is not evaluated.
+/// A program that would need more floats than this (32 MB) is not evaluated. They are counted as for vectors
+/// of four lanes, so that every kernel decides alike.
 const MOST_FLOATS: usize = 1 << 22;
 
 /// The register for vector `v` of a run starts at cell `start + v * stride`.
@@ -20,10 +21,10 @@ pub(super) struct Place {
 pub(super) struct Instruction {
     pub op: Op,
     pub out: Place,
-    pub operands: [Place; 4],
+    pub operands: Box<[Place]>,
 }
 
-/// A form that callers read. It has a plane of lanes for its centre, its error and each of its axes.
+/// A form that callers read. It has a plane of lanes for its centre, its error, its spread and each of its axes.
 #[derive(Clone, Debug)]
 pub(super) struct Output {
     pub place: Place,
@@ -39,6 +40,8 @@ pub(super) struct Plan {
     pub axes: Vec<usize>,
     /// The slopes in a register: at least one for each axis.
     pub width: usize,
+    /// Each column that is read, and its register.
+    pub columns: Vec<(usize, Place)>,
     /// The constants, then what changes with the box, then what changes with the row.
     pub code: Vec<Instruction>,
     pub box_start: usize,
@@ -51,16 +54,21 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    /// A plan for runs of up to `vectors` vectors of `lanes` lanes. It has no code if it would be too large.
-    pub fn new(program: &Program, outputs: &[usize], vectors: usize, lanes: usize) -> Self {
+    /// A plan for runs of up to `rows` rows in `vectors` vectors. It has no code if it would be too large.
+    pub fn new(program: &Program, outputs: &[usize], rows: usize, vectors: usize) -> Self {
         let (mut nodes, node_of_slot) = lower(program);
-        fuse(&mut nodes);
         let roots: Vec<usize> = outputs.iter().map(|&slot| node_of_slot[slot]).collect();
+        let mut readers = vec![0; nodes.len()];
+        for &node in needed(&nodes, &roots).iter().flat_map(|&node| &nodes[node].operands).chain(&roots) {
+            readers[node] += 1;
+        }
+        fuse(&mut nodes, &readers);
         let mut order = needed(&nodes, &roots);
         let axes = axes_of(&nodes, &order);
         let width = match axes.len() {
             0 | 1 => 2,
             5 => 6,
+            7 => 8,
             count => count,
         };
         let stage = |node: usize| match nodes[node].op {
@@ -71,8 +79,13 @@ impl Plan {
 
         let mut plan =
             Self { axes, width, output_of_slot: vec![None; node_of_slot.len()], ..Self::default() };
-        let places = plan.allocate(&nodes, &order, &roots, vectors, MOST_FLOATS / lanes);
+        let places = plan.allocate(&nodes, &order, &roots, rows, vectors);
         if let Some(places) = &places {
+            order.retain(|&node| {
+                let Op::Column(column) = nodes[node].op else { return true };
+                plan.columns.push((column, places[node]));
+                false
+            });
             plan.box_start = order.partition_point(|&node| stage(node) < 1);
             plan.row_start = order.partition_point(|&node| stage(node) < 2);
             plan.code =
@@ -95,9 +108,7 @@ impl Plan {
 
     fn instruction(&self, node: &Node, out: Place, places: &[Place]) -> Instruction {
         let op = if let Op::Variable(axis) = node.op { Op::Variable(self.slope_of(axis)) } else { node.op };
-        let operands =
-            std::array::from_fn(|index| node.operands.get(index).map_or(out, |&from| places[from]));
-        Instruction { op, out, operands }
+        Instruction { op, out, operands: node.operands.iter().map(|&from| places[from]).collect() }
     }
 
     fn add_output(&mut self, slot: usize, place: Place, axes: Vec<usize>) {
@@ -115,8 +126,8 @@ impl Plan {
         nodes: &[Node],
         order: &[usize],
         roots: &[usize],
+        rows: usize,
         vectors: usize,
-        most_cells: usize,
     ) -> Option<Vec<Place>> {
         let mut last_reader = vec![None; nodes.len()];
         for &reader in order {
@@ -131,7 +142,7 @@ impl Plan {
             last_reader[root] = None;
         }
 
-        let size = HEAD + self.width;
+        let (size, mut floats) = (HEAD + self.width, 0);
         let mut places = vec![Place::default(); nodes.len()];
         let mut free: [Vec<Place>; 2] = Default::default();
         for &index in order {
@@ -145,10 +156,11 @@ impl Plan {
             let reused = if node.operands.is_empty() { None } else { free.pop() };
             places[index] = reused.unwrap_or_else(|| {
                 let start = self.cells as u32;
+                floats += size * if node.per_row { rows.next_multiple_of(4) } else { 4 };
                 self.cells += if node.per_row { size * vectors } else { size };
                 Place { start, stride: if node.per_row { size as u32 } else { 0 } }
             });
-            if self.cells > most_cells {
+            if floats > MOST_FLOATS {
                 return None;
             }
         }

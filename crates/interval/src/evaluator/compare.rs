@@ -24,8 +24,10 @@ impl WithSimd for Compare<'_> {
         let (left, right) =
             if matches!(relation, Relation::Gt | Relation::Ge) { (right, left) } else { (left, right) };
         let (mut certain, mut possible) = (simd.splat_u64s(0), simd.splat_u64s(0));
-        for (vector, &bits) in lane_bits::<S>()[..rows.div_ceil(S::F64_LANES)].iter().enumerate() {
-            let (a, b) = (left.load(simd, pairs, vector), right.load(simd, pairs, vector));
+        let vectors = rows.div_ceil(S::F64_LANES);
+        let (lefts, rights) = (left.values(simd, pairs, vectors), right.values(simd, pairs, vectors));
+        for (vector, &bits) in lane_bits::<S>()[..vectors].iter().enumerate() {
+            let (a, b) = (lefts.at(vector), rights.at(vector));
             // An empty side is NaN, which fails every one of these.
             let (always, sometimes) = match relation {
                 Relation::Lt | Relation::Gt => (a.hi.lt(b.lo), a.lo.lt(b.hi)),

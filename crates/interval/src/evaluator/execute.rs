@@ -3,11 +3,11 @@
 use pulp::bytemuck::cast_slice;
 use pulp::{Simd, WithSimd};
 
-use super::gather::Rows;
+use super::gather::gather;
 use super::registers::{Place, Registers, lane_bits};
 use crate::affine::ranges;
 use crate::functions::SMALL_EXPONENT;
-use crate::lanes::{Lanes, Mask};
+use crate::lanes::{Lanes, Mask, Rows};
 use crate::{BinaryOp, Interval, Program, Step, UnaryOp};
 
 #[derive(Clone, Copy)]
@@ -30,6 +30,18 @@ enum Code {
     Quick(UnaryOp),
     EachUnary(UnaryOp),
     EachBinary(BinaryOp),
+}
+
+impl Code {
+    /// The value of a step that reads no other.
+    #[inline(always)]
+    fn leaf(self, sides: &[Interval]) -> Option<Interval> {
+        match self {
+            Self::Constant(value) => Some(value),
+            Self::Variable(axis) => Some(sides[axis]),
+            _ => None,
+        }
+    }
 }
 
 /// A step with its operands found. One that has fewer than two repeats a place.
@@ -93,6 +105,7 @@ pub(super) struct Execute<'a> {
     pub registers: &'a mut Registers,
     pub sides: &'a [Interval],
     pub rows: Rows<'a>,
+    pub columns: &'a [(usize, Place)],
 }
 
 impl WithSimd for Execute<'_> {
@@ -116,30 +129,39 @@ impl<'a> Execute<'a> {
         registers: &'a mut Registers,
         sides: &'a [Interval],
     ) -> Self {
-        Self { instructions, registers, sides, rows: Rows::NONE }
+        Self { instructions, registers, sides, rows: Rows::NONE, columns: &[] }
     }
 
     #[inline(always)]
     fn over<S: Simd>(self, simd: S, vectors: usize) {
-        let Self { instructions, registers, sides, rows } = self;
-        rows.gather(simd, registers, vectors);
+        let Self { instructions, registers, sides, rows, columns } = self;
+        gather(simd, rows, columns, registers, vectors);
         let mut remaining = instructions.iter();
         loop {
             let (pairs, defined) = registers.view_mut::<S>();
             let scalar = loop {
                 let Some(instruction) = remaining.next() else { return };
                 let (out, left, right) = (instruction.out, instruction.a, instruction.b);
+                if let Some(interval) = instruction.code.leaf(sides) {
+                    let value = Lanes::splat(simd, interval);
+                    pairs[out.pair(0)] = [value.lo.1, value.hi.1];
+                    defined[out.slot()] = if interval.is_empty() { 0 } else { u64::MAX };
+                    continue;
+                }
+                let (earlier, results) = pairs[..out.pair(0) + vectors].split_at_mut(out.pair(0));
+                let (lefts, rights) =
+                    (left.values(simd, earlier, vectors), right.values(simd, earlier, vectors));
 
-                // These are macros because a closure may not be inlined, and would lose the vector instructions.
-                // Each stores a result and gives the lanes in which it is defined.
+                // This is a macro because a closure may not be inlined, and would lose the vector instructions.
+                // It stores a result and gives the lanes in which it is defined.
                 macro_rules! map {
                     (|$a:ident, $b:pat_param| $value:expr $(, where $in_domain:expr)?) => {{
                         #[allow(unused_mut)]
                         let mut outside = simd.splat_u64s(0);
-                        for vector in 0..vectors {
-                            let ($a, $b) = (left.load(simd, pairs, vector), right.load(simd, pairs, vector));
+                        for (vector, result) in results.iter_mut().enumerate() {
+                            let ($a, $b) = (lefts.at(vector), rights.at(vector));
                             let value = $value;
-                            pairs[out.pair(0) + vector] = [value.lo.1, value.hi.1];
+                            *result = [value.lo.1, value.hi.1];
                             $(outside = (!$in_domain).collect(lane_bits::<S>()[vector], outside);)?
                         }
                         match Mask::<S>::finish(outside) {
@@ -148,17 +170,9 @@ impl<'a> Execute<'a> {
                         }
                     }};
                 }
-                macro_rules! splat {
-                    ($interval:expr) => {{
-                        let value = Lanes::splat(simd, $interval);
-                        pairs[out.pair(0)] = [value.lo.1, value.hi.1];
-                        if $interval.is_empty() { 0 } else { u64::MAX }
-                    }};
-                }
 
                 defined[out.slot()] = match instruction.code {
-                    Code::Constant(value) => splat!(value),
-                    Code::Variable(axis) => splat!(sides[axis]),
+                    Code::Constant(_) | Code::Variable(_) => unreachable!("a leaf has no operands"),
                     Code::Neg => map!(|a, _| a.neg()),
                     Code::Abs => map!(|a, _| a.abs()),
                     Code::Sqr => map!(|a, _| a.sqr()),

@@ -9,8 +9,8 @@ use std::fmt;
 
 use self::compare::Compare;
 use self::execute::{Execute, Instruction};
-use self::gather::Rows;
 use self::registers::{Place, Registers};
+use crate::lanes::Rows;
 use crate::{BATCH, Enclosure, Interval, Kernel, Program, Relation, Step};
 
 /// Runs a [`Program`] on a box and up to [`BATCH`] rows at a time, without allocating.
@@ -39,7 +39,7 @@ pub struct Evaluator {
     per_row: Vec<Instruction>,
     registers: Registers,
     columns: Vec<(usize, Place)>,
-    table_width: usize,
+    table_width: u32,
     max_rows: usize,
     rows: usize,
 }
@@ -61,16 +61,7 @@ impl Evaluator {
             }
         }
         kernel.arch().dispatch(Execute::once(&constants, &mut registers, &[]));
-        Self {
-            kernel,
-            per_box,
-            per_row,
-            registers,
-            columns,
-            table_width: program.columns(),
-            max_rows,
-            rows: 1,
-        }
+        Self { kernel, per_box, per_row, registers, columns, table_width: program.width(), max_rows, rows: 1 }
     }
 
     /// Computes `sin`, `cos`, `exp` and `ln` of broad intervals in vectors, where they depend on the row.
@@ -98,9 +89,10 @@ impl Evaluator {
         assert!(rows.len() <= self.max_rows, "more rows than the evaluator was made for");
         self.rows = rows.len();
         if !rows.is_empty() && !self.columns.is_empty() {
-            let rows = Rows { table, width: self.table_width, numbers: rows, first, columns: &self.columns };
-            let registers = &mut self.registers;
-            self.kernel.arch().dispatch(Execute { instructions: &self.per_row, registers, sides: &[], rows });
+            let rows = Rows { table, width: self.table_width, numbers: rows, first };
+            let (instructions, columns, registers) =
+                (&self.per_row[..], &self.columns[..], &mut self.registers);
+            self.kernel.arch().dispatch(Execute { instructions, registers, sides: &[], rows, columns });
         }
     }
 

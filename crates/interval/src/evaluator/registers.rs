@@ -54,10 +54,25 @@ impl Place {
         self.first_pair as usize + (vector & self.index_mask as usize)
     }
 
+    /// Its values in a run of so many `vectors`.
     #[inline(always)]
-    pub fn load<S: Simd>(self, simd: S, pairs: &[Pair<S>], vector: usize) -> Lanes<S> {
-        let [lo, hi] = pairs[self.pair(vector)];
-        Lanes { lo: Floats(simd, lo), hi: Floats(simd, hi) }
+    pub fn values<S: Simd>(self, simd: S, pairs: &[Pair<S>], vectors: usize) -> Values<'_, S> {
+        let (first, last) = (self.pair(0), (vectors - 1) & self.index_mask as usize);
+        Values { simd, pairs: &pairs[first..first + last + 1] }
+    }
+}
+
+/// The pairs of one slot, found once for a loop over the vectors of a run.
+pub(super) struct Values<'a, S: Simd> {
+    simd: S,
+    pairs: &'a [Pair<S>],
+}
+
+impl<S: Simd> Values<'_, S> {
+    #[inline(always)]
+    pub fn at(&self, vector: usize) -> Lanes<S> {
+        let [lo, hi] = self.pairs[vector.min(self.pairs.len() - 1)];
+        Lanes { lo: Floats(self.simd, lo), hi: Floats(self.simd, hi) }
     }
 }
 

@@ -1,11 +1,32 @@
 //! Vectors of floats with directed rounding, computed in round-to-nearest.
 //!
 //! Each result is stepped to the next float only when an exact test shows that it fell on the wrong
-//! side. The tests hold through overflow and underflow, so there is no slow path.
+//! side. The tests hold through overflow and underflow, so there is no slow path. AVX-512 needs none of that.
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use pulp::{Scalar, Simd};
+
+/// Returns what the `operation` of AVX-512 gives, where that is the kernel.
+macro_rules! return_on_avx512 {
+    ($operation:ident, $way:ident, $first:expr $(, $second:expr)?) => {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx512) = super::avx512::Avx512::of($first.0) {
+            return avx512.$operation::<S, { super::avx512::$way }>($first $(, $second)?);
+        }
+    };
+}
+
+/// Whether the kernel's own `min` and `max` give their second operand on NaN and on a tie of zeros.
+pub(crate) const fn has_x86_extrema<S: Simd>() -> bool {
+    cfg!(target_arch = "x86_64") && S::F64_LANES > 1
+}
+
+/// `pulp`'s own calls a function that is not inlined, which spills every vector.
+#[inline(always)]
+pub(crate) fn abs<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
+    simd.transmute_f64s_u64s(simd.and_u64s(simd.transmute_u64s_f64s(x), simd.splat_u64s(u64::MAX >> 1)))
+}
 
 /// One float for each lane.
 #[derive(Clone, Copy)]
@@ -57,6 +78,9 @@ impl<S: Simd> Mask<S> {
     #[inline(always)]
     pub fn any(self) -> bool {
         let simd = self.0;
+        if const { size_of::<S::m64s>() == 1 } {
+            return pulp::bytemuck::bytes_of(&self.1)[0] != 0;
+        }
         reduce_or::<S>(simd.select_u64s(self.1, simd.splat_u64s(u64::MAX), simd.splat_u64s(0))) != 0
     }
 
@@ -134,18 +158,32 @@ impl<S: Simd> Floats<S> {
     /// The greater one, or `other` if either is NaN. Processors' own instructions disagree on NaN.
     #[inline(always)]
     pub fn max(self, other: Self) -> Self {
-        other.lt(self).select(self, other)
+        if const { has_x86_extrema::<S>() } {
+            Self(self.0, self.0.max_f64s(self.1, other.1))
+        } else {
+            other.lt(self).select(self, other)
+        }
     }
 
     /// The lesser one, or `other` if either is NaN.
     #[inline(always)]
     pub fn min(self, other: Self) -> Self {
-        self.lt(other).select(self, other)
+        if const { has_x86_extrema::<S>() } {
+            Self(self.0, self.0.min_f64s(self.1, other.1))
+        } else {
+            self.lt(other).select(self, other)
+        }
     }
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        Self(self.0, self.0.abs_f64s(self.1))
+        Self(self.0, abs(self.0, self.1))
+    }
+
+    /// Zero in place of NaN.
+    #[inline(always)]
+    fn or_zero(self) -> Self {
+        self.eq(self).select(self, self.zero())
     }
 
     /// Whether `a * b + c` is negative in exact arithmetic; false if it has no value.
@@ -204,12 +242,14 @@ impl<S: Simd> Floats<S> {
     /// Taking the larger term from the sum is exact, and rounding the other difference cannot mislead.
     #[inline(always)]
     pub fn add_up(self, other: Self) -> Self {
+        return_on_avx512!(add, UP, self, other);
         let sum = self + other;
         sum.raised((sum - self).lt(other) | (sum - other).lt(self))
     }
 
     #[inline(always)]
     pub fn add_down(self, other: Self) -> Self {
+        return_on_avx512!(add, DOWN, self, other);
         let sum = self + other;
         sum.lowered(other.lt(sum - self) | self.lt(sum - other))
     }
@@ -217,6 +257,7 @@ impl<S: Simd> Floats<S> {
     /// The product of two non-negative numbers, rounded up.
     #[inline(always)]
     pub fn scale_up(self, other: Self) -> Self {
+        return_on_avx512!(mul, UP, self, other);
         let product = self * other;
         product.grown(Self::falls_short(-self, other, product))
     }
@@ -224,6 +265,7 @@ impl<S: Simd> Floats<S> {
     /// The product of two non-negative numbers, rounded down.
     #[inline(always)]
     pub fn scale_down(self, other: Self) -> Self {
+        return_on_avx512!(mul, DOWN, self, other);
         let product = self * other;
         product.shrunk(Self::falls_short(self, other, -product))
     }
@@ -231,20 +273,26 @@ impl<S: Simd> Floats<S> {
     /// The greater of `a * b` and `c * d`, rounded up. Zero times infinity is zero.
     #[inline(always)]
     pub fn greater_product_up(a: Self, b: Self, c: Self, d: Self) -> Self {
-        let (first, second, zero) = (a * b, c * d, a.zero());
-        let greater = first.eq(first).select(first, zero).max(second.eq(second).select(second, zero)) + zero;
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx512) = super::avx512::Avx512::of(a.0) {
+            use super::avx512::UP;
+            return avx512.mul::<S, UP>(a, b).or_zero().max(avx512.mul::<S, UP>(c, d).or_zero());
+        }
+        let greater = (a * b).or_zero().max((c * d).or_zero()) + a.zero();
         greater.raised(Self::falls_short(-a, b, greater) | Self::falls_short(-c, d, greater))
     }
 
     /// The quotient by a divisor whose sign bit is clear, rounded up.
     #[inline(always)]
     pub fn div_up(self, divisor: Self) -> Self {
+        return_on_avx512!(div, UP, self, divisor);
         let quotient = self / divisor;
         quotient.raised(Self::falls_short(quotient, divisor, -self))
     }
 
     #[inline(always)]
     pub fn sqrt_up(self) -> Self {
+        return_on_avx512!(sqrt, UP, self);
         let root = Self(self.0, self.0.sqrt_f64s(self.1));
         root.grown(Self::falls_short(root, root, -self))
     }
@@ -252,6 +300,7 @@ impl<S: Simd> Floats<S> {
     /// The root of a number whose sign bit is clear, rounded down.
     #[inline(always)]
     pub fn sqrt_down(self) -> Self {
+        return_on_avx512!(sqrt, DOWN, self);
         let root = Self(self.0, self.0.sqrt_f64s(self.1));
         root.shrunk(Self::falls_short(-root, root, self))
     }

@@ -136,11 +136,40 @@ fn fused_operations_are_enclosed() {
 }
 
 #[test]
+fn long_sums_and_lengths_are_enclosed() {
+    let mut sampler = Sampler::new(9);
+    let mut shares = 0.0;
+    for round in 0..200 {
+        let axes = 1 + round % 19;
+        let mut steps: Vec<Step> = (0..axes).map(Step::Variable).chain((0..2).map(Step::Column)).collect();
+        let [x, y, z] = [0; 3].map(|_| sampler.sum(&mut steps, axes, axes..axes + 2));
+        steps.push(Step::Binary(BinaryOp::Hypot, x, y));
+        steps.push(Step::Binary(BinaryOp::Hypot, steps.len() - 1, z));
+        let outputs = [steps.len() - 1, sampler.below(steps.len())];
+        shares += check(&mut sampler, &Program::new(steps, 2), &outputs, axes, 2);
+    }
+    assert!(shares > 50.0, "{shares}");
+}
+
+#[test]
+fn every_kernel_gives_the_same_forms() {
+    let mut sampler = Sampler::new(10);
+    for round in 0..600 {
+        let (axes, row) = (round % 11, [sampler.cell(), sampler.cell()]);
+        let program = sampler.program(axes, 2 + round % 13);
+        let sides: Vec<_> = (0..axes).map(|_| sampler.side()).collect();
+        let claim = |kernel| Claim::last(kernel, program.steps(), &sides, &row);
+        let claims: Vec<_> = Kernel::available().into_iter().map(claim).collect();
+        assert!(claims.iter().all(|claim| *claim == claims[0]), "{program:?} on {sides:?}: {claims:?}");
+    }
+}
+
+#[test]
 fn random_programs_are_enclosed() {
     let mut sampler = Sampler::new(4);
     let mut shares = 0.0;
     for round in 0..900 {
-        let axes = round % 9;
+        let axes = round % 11;
         let program = sampler.program(axes, 2 + round % 13);
         let count = program.steps().len();
         let mut outputs = vec![count - 1, sampler.below(count), sampler.below(count)];

@@ -18,6 +18,7 @@ fn evaluate(steps: &[Step], point: &[Interval], cell: f64) -> (BigRational, bool
         values.push(match *step {
             Step::Variable(axis) => exact(point[axis].lo()),
             Step::Column(_) => exact(cell),
+            Step::Unary(UnaryOp::Neg, a) => -at(a),
             Step::Unary(UnaryOp::Abs, a) => at(a).abs(),
             Step::Unary(UnaryOp::Sqr, a) => at(a) * at(a),
             Step::Unary(UnaryOp::Sqrt, a) => return (at(a), true),
@@ -88,6 +89,40 @@ fn algebraic_operations_are_enclosed_to_the_last_bit() {
             }
         }
         assert!(claims > 12, "{steps:?}");
+    }
+}
+
+/// Numbers of one size, so that terms cancel and no error hides another.
+#[test]
+fn sums_and_lengths_are_enclosed_to_the_last_bit() {
+    let (mut sampler, kernels) = (Sampler::new(11), Kernel::available());
+    for round in 0..400 {
+        let axes = 1 + round % 10;
+        let mut steps: Vec<Step> = (0..axes).map(Step::Variable).chain([Step::Column(0)]).collect();
+        let mut last = sampler.sum(&mut steps, axes, axes..axes + 1);
+        if round % 3 == 0 {
+            steps.push(Step::Unary(UnaryOp::Sqr, last));
+            for _ in 0..2 {
+                steps.push(Step::Unary(UnaryOp::Sqr, sampler.below(axes)));
+                steps.push(Step::Binary(BinaryOp::Add, steps.len() - 2, steps.len() - 1));
+            }
+            last = steps.len();
+            steps.push(Step::Unary(UnaryOp::Sqrt, last - 1));
+        }
+        steps.truncate(last + 1);
+        let (offset, width) = sampler.pick(&[(1.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, 0.1)]);
+        let mut side = |_| {
+            let (centre, radius) = (offset * sampler.unit(), width * sampler.unit().abs());
+            Interval::new(centre - radius, centre + radius)
+        };
+        let (sides, cell): (Vec<_>, _) = ((0..axes).map(&mut side).collect(), 3.0 * sampler.unit());
+        let claim = Claim::last(kernels[round / 3 % kernels.len()], &steps, &sides, &[Interval::point(cell)]);
+        let claim = claim.unwrap();
+        for _ in 0..2 {
+            let point: Vec<_> = sides.iter().map(|&side| sampler.point_in(side)).collect();
+            let value = evaluate(&steps, &point, cell);
+            assert!(holds(&claim, &sides, &point, value), "{steps:?} {sides:?} {point:?} {cell} {claim:?}");
+        }
     }
 }
 

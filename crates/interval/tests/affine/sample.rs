@@ -1,5 +1,7 @@
 //! Random boxes and programs, and one lane of an evaluator's answer.
 
+use std::ops::Range;
+
 use maxncsp_interval::{BinaryOp, Interval, Kernel, Program, Step, UnaryOp, internal::AffineEvaluator};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -78,6 +80,21 @@ impl Sampler {
         Interval::point(self.pick(&[lo, hi, lo, hi, inside, inside, side.mid(), 0.0]).clamp(lo, hi))
     }
 
+    /// Adds a sum of up to a dozen terms, and gives its slot. The variables are the first `axes` steps.
+    pub fn sum(&mut self, steps: &mut Vec<Step>, axes: usize, columns: Range<usize>) -> usize {
+        let mut total = self.below(axes);
+        for _ in 0..self.below(12) {
+            let (variable, column) = (self.below(axes), columns.start + self.below(columns.len()));
+            let product = Step::Binary(BinaryOp::Mul, self.pick(&[variable, variable, total]), column);
+            steps.push(self.pick(&[product, product, Step::Unary(UnaryOp::Neg, variable)]));
+            let term = self.pick(&[steps.len() - 1, steps.len() - 1, variable, column]);
+            let (a, b) = self.pick(&[(total, term), (term, total)]);
+            steps.push(Step::Binary(self.pick(&[BinaryOp::Add, BinaryOp::Sub]), a, b));
+            total = steps.len() - 1;
+        }
+        total
+    }
+
     /// A program over `axes` variables and two columns, in which half the steps are arithmetic.
     pub fn program(&mut self, axes: usize, length: usize) -> Program {
         let mut steps: Vec<Step> = (0..axes).map(Step::Variable).collect();
@@ -101,7 +118,7 @@ impl Sampler {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Claim {
     pub centre: f64,
     pub error: f64,
@@ -118,6 +135,8 @@ impl Claim {
             return None;
         }
         assert!(error >= 0.0 && centre.is_finite() && slopes.iter().all(|(_, slope)| slope.is_finite()));
+        let spread: f64 = slopes.iter().map(|(_, slope)| slope.abs()).sum();
+        assert_eq!(form.spread()[lane], spread);
         Some(Self { centre, error, slopes })
     }
 
@@ -125,7 +144,7 @@ impl Claim {
     pub fn last(kernel: Kernel, steps: &[Step], sides: &[Interval], row: &[Interval]) -> Option<Self> {
         let last = steps.len() - 1;
         let mut evaluator =
-            AffineEvaluator::new(kernel, &Program::new(steps.to_vec(), row.len()), 1, &[last]);
+            AffineEvaluator::new(kernel, &Program::new(steps.to_vec(), row.len()), kernel.lanes(), &[last]);
         evaluator.set_box(sides);
         evaluator.run(row, &[0], 0);
         Self::of(&evaluator, last, 0)

@@ -53,7 +53,7 @@ fn errors_are_near_the_best_that_a_plane_can_do() {
         (binary(BinaryOp::Hypot), [0.0, 0.0], 0.0, 0.0),
         (binary(BinaryOp::Atan2), [0.0, -2.0], 1.0, std::f64::consts::PI),
         (norm, [100.0, 0.0], 1.0, 0.00253),
-        (three, [0.0, 0.0], 1.0, 1.09),
+        (three, [0.0, 0.0], 1.0, 1.0),
     ];
     for kernel in Kernel::available() {
         for (tail, centres, radius, most) in &cases {

@@ -9,7 +9,8 @@ const FUNCTIONS: &str = "var x, y, z in [-2, 3]
 soft: exp(x * y) + ln(z) <= 1.3
 soft: sin(3 * x) * cos(y) >= 0.1 * z
 soft: atan2(y, x) <= sqrt(z) / (1 + x^2)
-soft: max(x, y / z) - min(tanh(z), abs(y)) >= 0.2";
+soft: max(x, y / z) - min(tanh(z), abs(y)) >= 0.2
+soft: hypot(x - 1, 2 * y - z, sinc(z)) <= 1.5";
 
 #[test]
 fn every_kernel_writes_the_same_file() {

@@ -121,15 +121,12 @@ fn enclose_band(
     let centre = &form.centre()[..rows];
     let (mut error, mut total) = ([0.0; BATCH], [0.0; BATCH]);
     let (error, total) = (&mut error[..rows], &mut total[..rows]);
-    for ((error, total), &own) in error.iter_mut().zip(total.iter_mut()).zip(form.error()) {
-        (*error, *total) = (own, own);
+    let (own, spread) = (&form.error()[..rows], &form.spread()[..rows]);
+    for lane in 0..rows {
+        (error[lane], total[lane]) = (own[lane], own[lane] + spread[lane]);
     }
-    for (index, &axis) in form.axes().iter().enumerate() {
-        let ignored = if scales[axis].inverse == 0.0 { 1.0 } else { 0.0 };
-        for ((error, total), slope) in error.iter_mut().zip(total.iter_mut()).zip(form.slope(index)) {
-            *total += slope.abs();
-            *error += ignored * slope.abs();
-        }
+    for (index, _) in form.axes().iter().enumerate().filter(|&(_, &axis)| scales[axis].inverse == 0.0) {
+        error.iter_mut().zip(form.slope(index)).for_each(|(error, slope)| *error += slope.abs());
     }
     // A bound's own error counts only if the bound is within reach. A NaN spreads to the total.
     for (_, slot) in band.comparisons() {
