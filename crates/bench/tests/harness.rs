@@ -70,3 +70,14 @@ fn techniques_has_a_row_for_each_and_shows_what_is_lost() {
     assert!(table.ends_with("(discs) |\n"), "{table}");
     assert_eq!(harness(&["techniques", "--only=luck"]), None);
 }
+
+#[test]
+fn a_fit_has_one_optimum_in_every_frame_and_ransac_comes_near_it() {
+    let table = harness(&["frames", "--families=plane,similarity", "--points=30", "--cap=1000"]).unwrap();
+    for (line, inliers) in table.lines().skip(2).zip([12.0, 6.0]) {
+        let cells: Vec<f64> =
+            line.split('|').skip(4).take(8).map(|cell| cell.trim().parse().unwrap()).collect();
+        assert!(inliers - 1.0 <= cells[0] && 0.7 * cells[0] <= cells[1] && cells[1] <= cells[0], "{table}");
+    }
+    assert_eq!(table.lines().count(), 4);
+}

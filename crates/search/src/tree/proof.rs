@@ -340,7 +340,7 @@ impl Proof {
         }
     }
 
-    /// Boxes that hold every point of `level` or more. Ties give at most `most`, or else one.
+    /// Boxes that hold every point of `level` or more. Ties give at most `most`, or else their hull.
     pub fn into_seeds(self, model: &Compiled, level: u128, most: usize) -> Vec<Job> {
         let fresh = |sides: &IntervalBox| Job::fresh(model, sides);
         if level < self.cover.level {
@@ -348,7 +348,11 @@ impl Proof {
         } else if level != self.bracket.level() || !self.bracket.keep_ties {
             self.cover.boxes.iter().map(fresh).collect()
         } else {
-            self.queue.into_boxes(most).unwrap_or_else(|hull| hull.iter().map(fresh).collect())
+            self.queue.into_boxes(most).unwrap_or_else(|hull| {
+                let within =
+                    hull.iter().flat_map(|hull| self.cover.boxes.iter().map(|sides| sides.intersect(hull)));
+                within.filter(|sides| !sides.is_empty()).map(|sides| fresh(&sides)).collect()
+            })
         }
     }
 }

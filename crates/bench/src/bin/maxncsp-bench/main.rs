@@ -6,6 +6,7 @@ mod cls_radius;
 mod designs;
 mod discs;
 mod fits;
+mod frames;
 mod markdown;
 mod measure;
 mod processor_time;
@@ -36,6 +37,8 @@ enum Command {
     Discs(discs::Args),
     /// Time the fit of a circle, a sine wave and a plane, beside RANSAC
     Fits(fits::Args),
+    /// Time fits between matched points, written in several ways, beside RANSAC
+    Frames(frames::Args),
     /// Time over-constrained designs of many variables
     Designs(designs::Args),
     /// Measure how time grows with rows and with variables
@@ -52,6 +55,7 @@ fn main() -> anyhow::Result<()> {
         Command::ClsRadius(args) => args.run(out),
         Command::Discs(args) => args.run(out),
         Command::Fits(args) => args.run(out),
+        Command::Frames(args) => args.run(out),
         Command::Designs(args) => args.run(out),
         Command::Scaling(args) => args.run(out),
         Command::Techniques(args) => args.run(out),

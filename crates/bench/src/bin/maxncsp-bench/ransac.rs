@@ -9,17 +9,28 @@ const MOST_SAMPLES: u32 = 1_000_000;
 
 /// The most points that a shape through a sample fits.
 pub fn ransac<S: Shape>(points: &[S::Point], seed: u64) -> usize {
+    let score = |shape: S| points.iter().filter(|&&point| shape.fits(point)).count();
+    best_of_samples(points, S::SAMPLE, seed, |sample| {
+        S::through(sample).into_iter().map(score).max().unwrap_or(0)
+    })
+}
+
+/// The highest `score` of a sample of `size` points.
+pub fn best_of_samples<P: Copy>(
+    points: &[P],
+    size: usize,
+    seed: u64,
+    score: impl Fn(&[P]) -> usize,
+) -> usize {
     let (mut random, mut order) = (Random::new(seed), points.to_vec());
     let (mut best, mut drawn, mut needed) = (0, 0, MOST_SAMPLES);
-    while drawn < needed && points.len() >= S::SAMPLE {
+    while drawn < needed && points.len() >= size {
         drawn += 1;
-        (0..S::SAMPLE).for_each(|index| order.swap(index, index + random.below(points.len() - index)));
-        for shape in S::through(&order[..S::SAMPLE]) {
-            let score = points.iter().filter(|&&point| shape.fits(point)).count();
-            if score > best {
-                best = score;
-                needed = samples_needed(best as f64 / points.len() as f64, S::SAMPLE).min(MOST_SAMPLES);
-            }
+        (0..size).for_each(|index| order.swap(index, index + random.below(points.len() - index)));
+        let score = score(&order[..size]);
+        if score > best {
+            best = score;
+            needed = samples_needed(best as f64 / points.len() as f64, size).min(MOST_SAMPLES);
         }
     }
     best

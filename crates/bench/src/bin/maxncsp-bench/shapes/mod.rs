@@ -43,14 +43,14 @@ fn column(points: &[impl AsRef<[f64]>], axis: usize) -> Expr {
     Expr::column(points.iter().map(|point| point.as_ref()[axis]))
 }
 
-fn minus<const N: usize>(a: [f64; N], b: [f64; N]) -> [f64; N] {
+pub fn minus<const N: usize>(a: [f64; N], b: [f64; N]) -> [f64; N] {
     std::array::from_fn(|axis| a[axis] - b[axis])
 }
 
-fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
+pub fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
     a.into_iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+pub fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
