@@ -248,3 +248,52 @@ fn components_and_homogenisation_run_on_workers_too() {
         );
     }
 }
+
+#[test]
+fn an_amplitude_of_zero_is_not_lost_to_its_logarithm() {
+    let mut model = Model::new();
+    let (a, b) = (model.var("a", 0.0, 1e-7).unwrap(), model.var("b", 0.0, 300.0).unwrap());
+    let (times, readings) = (Expr::column([1.0, 2.0, 3.0, 4.0]), Expr::column([0.0, 0.1, 0.2, 0.3]));
+    model.soft((a * (b * times).exp() - readings).abs().le(0.5)).unwrap();
+    model.soft(a.le(0.0) & b.sqr().within(2.0, 2.0)).unwrap();
+    assert_eq!(
+        solve(&model, &Settings::default().with_goal(Goal::OptimumOnly)).unwrap().upper(),
+        Some(Score::from(5))
+    );
+}
+
+#[test]
+fn centring_does_not_cancel_reals_that_only_share_an_enclosure() {
+    let (mut model, x) = cube(2, -4.0, 4.0);
+    let huge = |last: u32| Interval::from_decimal(&format!("10000000000000000000{last}")).unwrap();
+    let wave = (x[1] * Expr::column([1, 2, 3].map(huge))).sin();
+    model.soft((x[0] + wave - Expr::column([-0.6, 0.0, 0.6])).abs().le(0.1)).unwrap();
+    let chart = maxncsp_model::Compiled::new(&model).centred(0.0).unwrap();
+    assert_eq!(chart.model.domain(), &model.domain());
+}
+
+/// Far out, a circle is a line to within rounding, and floats decide nothing.
+#[test]
+fn a_circle_of_any_size_is_the_best_within_a_finite_box_that_holds_the_witness() {
+    let (mut model, x) = cube(3, f64::NEG_INFINITY, f64::INFINITY);
+    let (us, vs) =
+        (Expr::column([5.0, 3.0, 0.0, -4.0, -5.0, 0.0]), Expr::column([0.0, 4.0, 5.0, 3.0, 0.0, 1.0]));
+    model.soft(((x[0] - us).hypot(x[1] - vs) - x[2]).abs().le(0.125)).unwrap();
+    let solution =
+        solve(&model, &Settings::default().with_box_budget(300).with_disabled("homogenisation")).unwrap();
+    let ((within, upper), witness) = (solution.within().unwrap(), solution.witness().unwrap().point());
+    assert_eq!(
+        (solution.status(), solution.lower(), upper),
+        (Status::Gap, Some(Score::from(5)), Score::from(5))
+    );
+    assert!(
+        within.iter().all(|side| side.is_bounded() && side.contains(-50.0) && side.contains(50.0)),
+        "{within:?}"
+    );
+    // The five points lie exactly on one circle, which is then their least-squares fit.
+    assert!(
+        witness.iter().zip([0.0, 0.0, 5.0]).all(|(found, exact)| (found - exact).abs() < 1e-9),
+        "{witness:?}"
+    );
+    assert!(covers(&solution, &[1e300, 0.0, 1e300]) && covers(&solution, &[0.0, 0.0, 5.1]));
+}

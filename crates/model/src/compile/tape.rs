@@ -73,18 +73,22 @@ pub struct Tape {
     bands: Vec<Band>,
     logic: Logic,
     axes: Vec<usize>,
+    /// Whether a constant may be different reals in different rows, which have one enclosure.
+    pub(super) has_merged_constants: bool,
 }
 
 impl Tape {
     pub(super) fn new(shape: Shape, members: &[Member], first: u32) -> Self {
         // A value that is the same in every row needs no column, and is computed with once for a box.
-        let mut columns = Vec::new();
+        let (mut columns, mut has_merged_constants) = (Vec::new(), false);
         let mut place = |index: usize| {
             let mut cells = members.iter().flat_map(|member| {
                 member.rows.iter().map(move |&(row, ..)| member.fixed[index].at(row as usize))
             });
             let value = cells.next().unwrap_or(Interval::EMPTY);
             if cells.all(|cell| cell == value) {
+                let is_one_real = matches!(members, [only] if only.fixed[index].rows().is_none());
+                has_merged_constants |= !(is_one_real || value.is_point());
                 return Step::Constant(value);
             }
             columns.push(index);
@@ -106,13 +110,21 @@ impl Tape {
             }
         }
         let (program, constraints) = (Program::new(steps, columns.len()), first..first + rows as u32);
-        Self::assemble(program, Arc::new(table), constraints, shape.bands, shape.logic)
+        Self {
+            has_merged_constants,
+            ..Self::assemble(program, Arc::new(table), constraints, shape.bands, shape.logic)
+        }
     }
 
     /// Another condition on the same table, with its constraints numbered from `first`.
     pub(super) fn rewritten(&self, steps: Vec<Step>, bands: Vec<Band>, logic: Logic, first: u32) -> Self {
         let (program, rows) = (Program::new(steps, self.program.columns()), self.constraints.len() as u32);
-        Self::assemble(program, Arc::clone(&self.table), first..first + rows, bands, logic)
+        Self::assemble(program, Arc::clone(&self.table), first..first + rows, bands, logic).made_from(self)
+    }
+
+    pub(super) fn made_from(mut self, source: &Self) -> Self {
+        self.has_merged_constants = source.has_merged_constants;
+        self
     }
 
     /// Constraint 0 alone, with no table.
@@ -130,7 +142,7 @@ impl Tape {
         let axis = |step: &Step| if let Step::Variable(axis) = *step { Some(axis) } else { None };
         let mut axes: Vec<usize> = program.steps().iter().filter_map(axis).collect();
         axes.sort_unstable();
-        Self { program, table, constraints, bands, logic, axes }
+        Self { program, table, constraints, bands, logic, axes, has_merged_constants: false }
     }
 
     /// The arithmetic.

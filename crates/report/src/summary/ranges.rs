@@ -9,7 +9,7 @@ use super::{
     point::short_witness,
     room::room_round_witness,
 };
-use crate::digits::{Rounding, leading_place, outward, rounded};
+use crate::digits::{Rounding, outward, resolution, rounded};
 
 /// A range that is longer than this many times what inner boxes reach is shown beside that.
 const LOOSE: f64 = 1.25;
@@ -40,10 +40,13 @@ impl Summary<'_> {
             (point_title, point),
             ("all may vary by", room),
             (&range_title, hull.as_deref().map(each)),
-            ("inner boxes reach", self.loose_reach().as_deref().map(each)),
+            (
+                "inner boxes reach",
+                self.loose_reach().map(|reach| reach.iter().map(|&side| inward(side)).collect()),
+            ),
             (
                 "the bounds",
-                solution.within().map(|(sides, _)| sides.iter().map(|&side| bounds(side)).collect()),
+                solution.within().map(|(sides, _)| sides.iter().map(|&side| inward(side)).collect()),
             ),
         ];
         let columns: Vec<(&str, Vec<String>)> =
@@ -104,8 +107,8 @@ impl Summary<'_> {
     }
 }
 
-/// Rounded inward, as the claim holds for no more.
-fn bounds(side: Interval) -> String {
-    let end = |x: f64, rounding| rounded(x, leading_place(side.width().min(x.abs())) - 2, rounding);
-    format!("[{}, {}]", end(side.lo(), Rounding::Up), end(side.hi(), Rounding::Down))
+/// For a claim that holds on no more than this side.
+fn inward(side: Interval) -> String {
+    let Some(place) = resolution(side) else { return outward(side) };
+    format!("[{}, {}]", rounded(side.lo(), place, Rounding::Up), rounded(side.hi(), place, Rounding::Down))
 }

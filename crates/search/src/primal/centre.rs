@@ -46,10 +46,13 @@ pub(crate) fn toward_centre(
     let mut point = Vec::from_iter(start.iter().zip(domain).map(|(&x, &side)| points::inside(side, x)));
     for _ in 0..MOST_CENTRING_STEPS {
         residuals.evaluate(&point, ids, work);
-        let has_balls = residuals.terms.iter().any(|term| term.is_ball);
-        if !residuals.terms.iter().all(|term| term.excess < 0.0)
-            || !(has_balls || domain.iter().all(|side| side.is_bounded()))
-        {
+        // Along an unbounded axis that no tolerance limits, the centre may lie at infinity.
+        let balls =
+            || residuals.terms.iter().filter(|term| term.is_ball).flat_map(|term| term.components.clone());
+        let is_limited = |axis: usize| {
+            domain[axis].is_bounded() || balls().any(|index| residuals.gradient(index)[axis] != 0.0)
+        };
+        if !residuals.terms.iter().all(|term| term.excess < 0.0) || !(0..domain.len()).all(is_limited) {
             break;
         }
         path.push(point.clone());

@@ -30,11 +30,14 @@ impl Strategy for CentralPoint {
     fn run(&mut self, proof: &mut Proof, search: &mut Search, _: Plan) -> bool {
         self.has_run = true;
         let (model, mut work) = (search.context.model, 0);
+        let region = proof.within.as_ref().map_or(model.domain(), |(within, _)| within);
         let Some(best) = &mut proof.best else { return false };
         let (mut residuals, mut evaluators, ids) =
             (Residuals::new(model), Evaluators::new(model), best.held.ascending());
         let mut as_good = |point: Vec<f64>, work: &mut u64| {
-            evaluators.incumbent_at(point, work).filter(|found| found.score == best.score)
+            evaluators
+                .incumbent_at(point, work)
+                .filter(|found| found.score == best.score && region.contains_point(&found.point))
         };
         let fitted =
             is_fit(model).then(|| least_squares(&mut residuals, &best.point, &ids, &mut work)).flatten();

@@ -184,6 +184,10 @@ impl Map {
         self.steps.iter().filter_map(|step| if let Step::Variable(axis) = *step { Some(axis) } else { None })
     }
 
+    pub fn has_only_floats(&self) -> bool {
+        self.steps.iter().all(|step| !matches!(step, Step::Constant(value) if !value.is_point()))
+    }
+
     pub fn on(&self, sides: &[Interval]) -> impl Iterator<Item = Enclosure> {
         let values = enclose(&self.steps, sides, &[]);
         self.outputs.iter().map(move |&output| values[output])

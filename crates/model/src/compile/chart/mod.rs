@@ -149,6 +149,11 @@ impl<'m> Builder<'m> {
             Vec::from_iter(self.graph.map(atoms.clone()).on(self.region).map(|value| value.defined));
         let atoms: Vec<usize> =
             atoms.into_iter().zip(is_defined).filter(|atom| atom.1).map(|atom| atom.0).collect();
+        // And it must be the same in every row.
+        let may_differ = self.model.tapes.iter().any(|tape| tape.has_merged_constants);
+        let atoms = Vec::from_iter(
+            atoms.into_iter().filter(|&atom| !may_differ || self.graph.map(vec![atom]).has_only_floats()),
+        );
         if atoms.len() > MOST_ATOMS {
             return None;
         }
@@ -214,7 +219,9 @@ impl<'m> Builder<'m> {
             rewriter.substitute(variables, &mut graph);
             let (bands, tape) = (rewriter.bands(region, &mut graph), rewriter.tape);
             let first = tape.constraints().start + added as u32;
-            tapes.push(extract(&graph, bands, tape.logic().clone(), first, tape.constraints().len()));
+            tapes.push(
+                extract(&graph, bands, tape.logic().clone(), first, tape.constraints().len()).made_from(tape),
+            );
         }
         let (forward, back) = (graph.map(forward), graph.map(back));
         let model = Compiled {

@@ -3,11 +3,13 @@
 //! A chart is a relaxation, so its bounds and its outer boxes hold here. Its points are proved again.
 
 use maxncsp_interval::IntervalBox;
-use maxncsp_model::internal::Chart;
+use maxncsp_model::{Compiled, internal::Chart};
 
 use crate::{
-    core::{Change, Context, Cover, Derivation, Evaluators, Findings, islands, points},
+    core::{Change, Context, Cover, Derivation, Evaluators, Findings, Incumbent, islands, points},
     execute::Search,
+    primal::centre::toward_centre,
+    relax::residuals::{MOST_PARAMETERS, Residuals},
     strategy::plan::Plan,
     tree::Proof,
 };
@@ -27,6 +29,8 @@ pub(crate) fn prove_in_chart(
     work: u64,
 ) -> Option<u128> {
     let Context { model, settings, .. } = search.context;
+    // An amplitude of 0 has no logarithm, so that chart misses a face of its region.
+    let is_whole = chart.region() == model.domain() && !matches!(change, Change::Logarithm(..));
     let mut side_work = 0;
     let known = proof.best.as_ref().filter(|best| chart.region().contains_point(&best.point));
     let image = known
@@ -41,25 +45,21 @@ pub(crate) fn prove_in_chart(
     let mut search = search.derive(Derivation::Chart(change), &chart.model, &coarse, proof.progress(model));
     plan.optimise(&mut inner, &mut search);
     if let Some(best) = inner.best.as_ref().filter(|best| Some(best.score) > proof.lower()) {
-        let point = chart.original(&IntervalBox::from_point(&best.point));
-        let point =
-            point.iter().zip(model.domain()).map(|(x, &side)| points::inside(side, x.mid())).collect();
-        Evaluators::new(model)
-            .incumbent_at(point, &mut side_work)
+        confirm(best, chart, model, &mut side_work)
             .into_iter()
             .for_each(|found| proof.offer(found, best.seconds));
     }
     proof.account(inner.nodes, inner.work + side_work);
-    if chart.region() == model.domain() {
+    if is_whole {
         proof.cap(inner.upper().unwrap_or(0));
     }
-    if !inner.is_over() {
+    // A point that holds in the chart alone leaves the region to the search in these coordinates.
+    if !inner.is_over() || inner.lower() > proof.lower() {
         return None;
     }
 
     let (upper, better) = (inner.upper().min(proof.upper()), proof.lower().map_or(0, |lower| lower + 1));
-    // A point that holds in the chart alone leaves the region to the search in these coordinates.
-    if upper > proof.lower() && inner.lower() <= proof.lower() {
+    if upper > proof.lower() {
         proof.take_gap(&inner, chart.model.len() - model.len());
     }
     let paved = settings.goal().level(model, proof.lower());
@@ -83,4 +83,23 @@ pub(crate) fn prove_in_chart(
     };
     proof.replace(model, chart.region(), Cover { level, boxes }, upper.unwrap_or(0));
     Some(upper.unwrap_or(0))
+}
+
+/// The chart's best point in `model`. If it lies so near an edge that rounding takes it across, one further inside.
+fn confirm(best: &Incumbent, chart: &Chart, model: &Compiled, work: &mut u64) -> Option<Incumbent> {
+    let mut evaluators = Evaluators::new(model);
+    let mut original = |image: &[f64], work: &mut u64| {
+        let point = chart.original(&IntervalBox::from_point(image));
+        evaluators.incumbent_at(
+            point.iter().zip(model.domain()).map(|(x, &side)| points::inside(side, x.mid())).collect(),
+            work,
+        )
+    };
+    let found = original(&best.point, work);
+    if found.as_ref().is_some_and(|found| found.score >= best.score) || best.point.len() > MOST_PARAMETERS {
+        return found;
+    }
+    let centre =
+        toward_centre(&mut Residuals::new(&chart.model), &best.point, &best.held.ascending(), work).pop();
+    found.into_iter().chain(centre.and_then(|centre| original(&centre, work))).max_by_key(|found| found.score)
 }

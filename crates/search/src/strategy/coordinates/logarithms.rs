@@ -63,7 +63,9 @@ impl Strategy for Logarithms {
                     .is_some();
         }
         // An amplitude of 0 has no logarithm.
-        proof.replace(model, &slice(0.0, 0.0), Cover { level: 0, boxes: vec![slice(0.0, 0.0)] }, upper);
+        if is_success {
+            proof.replace(model, &slice(0.0, 0.0), Cover { level: 0, boxes: vec![slice(0.0, 0.0)] }, upper);
+        }
         is_success
     }
 }

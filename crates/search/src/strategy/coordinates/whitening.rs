@@ -43,13 +43,15 @@ impl Strategy for Whitening {
     }
 
     fn run(&mut self, proof: &mut Proof, search: &mut Search, plan: Plan) -> bool {
+        let before = proof.work;
         let is_success = prove_busiest_cell(proof, search, plan).is_some();
         self.pause = if is_success {
             LEAST_PAUSE
         } else {
             (2 * self.pause).min(LEAST_PAUSE.max(proof.own_work() / 8))
         };
-        self.due = proof.own_work() + self.pause;
+        // What a failure wasted is made up for before the next attempt.
+        self.due = proof.own_work() + self.pause + if is_success { 0 } else { 2 * (proof.work - before) };
         is_success
     }
 }
