@@ -41,7 +41,7 @@ impl Family {
             Self::Plane => (1, 60),
             Self::Similarity => (2, 80),
             Self::Affine => (2, 60),
-            Self::Homography => (2, 25),
+            Self::Homography => (2, 15),
             Self::Rigid => (3, 60),
         }
     }
