@@ -8,21 +8,20 @@ use crate::{
     ConstraintId::{self, Soft},
     GiveUp,
     oracle::{Answer, Oracle},
+    point::{Best, Point},
     rows::{Rows, union, without},
 };
 
-fn give_up(rows: &Rows, kept: &[ConstraintId], point: Vec<f64>) -> GiveUp {
-    GiveUp { constraints: without(&rows.soft, kept), point }
+fn give_up(rows: &Rows, kept: &[ConstraintId], point: Point, is_near: bool) -> GiveUp {
+    GiveUp { constraints: without(&rows.soft, kept), point, is_near }
 }
 
 fn soft(indices: &[usize]) -> Vec<ConstraintId> {
     indices.iter().copied().map(Soft).collect()
 }
 
-/// The set of the witness, if there is one.
-pub(crate) fn of_witness(rows: &Rows, solution: &Solution) -> Option<GiveUp> {
-    let witness = solution.witness()?;
-    Some(give_up(rows, &soft(&solution.subsets()[witness.subset()]), witness.point().to_vec()))
+pub(crate) fn of_best(rows: &Rows, best: Best) -> GiveUp {
+    give_up(rows, &soft(best.subset), best.point, best.is_near)
 }
 
 /// Takes back each constraint that can hold with the rest, as a search that did not finish may leave some.
@@ -33,16 +32,18 @@ pub(crate) fn improve(oracle: &mut Oracle, mut set: GiveUp) -> GiveUp {
             break;
         }
         let wanted = union(&without(&rows.soft, &set.constraints), &[id]);
-        if set.constraints.contains(&id)
-            && let Answer::Feasible(point) = oracle.ask(&union(&wanted, &rows.hard), None)
-        {
-            set = give_up(rows, &union(&wanted, &rows.holding_at(&point)), point);
+        if set.constraints.contains(&id) {
+            let answer = oracle.ask(&union(&wanted, &rows.hard), None);
+            let is_near = matches!(answer, Answer::Near(_));
+            if let Answer::Feasible(point) | Answer::Near(point) = answer {
+                set = give_up(rows, &union(&wanted, &rows.holding_at(&point)), point, is_near);
+            }
         }
     }
     set
 }
 
-/// Up to `most` sets as good as `first`, which is the witness's, and whether there is proved to be no other.
+/// Up to `most` sets as good as `first`, which is the best point's, and whether there is proved to be no other.
 ///
 /// The paving shows most of them. Any other lies in its boundary boxes, and keeps something from each set
 /// already known, so a search under that condition finds it or refutes it.
@@ -53,20 +54,21 @@ pub(crate) fn all(
     most: usize,
 ) -> (Vec<GiveUp>, bool) {
     let rows = oracle.rows;
+    let score = Some(rows.weigh(&without(&rows.soft, &first.constraints)));
     let mut sets = vec![first];
     let mut seen = vec![false; solution.subsets().len()];
-    for (sides, subset) in solution.inner() {
+    let inner = solution.inner().map(|(sides, subset)| (Point::from(IntervalBox::from(sides).mid()), subset));
+    for (point, subset) in inner.chain(solution.roots().iter().map(|root| (root.into(), root.subset()))) {
         if sets.len() <= most && !std::mem::replace(&mut seen[subset], true) {
             let kept = soft(&solution.subsets()[subset]);
-            let set = give_up(rows, &kept, sides.iter().map(|side| side.mid()).collect());
+            let set = give_up(rows, &kept, point, false);
             let is_new = sets.iter().all(|known| known.constraints != set.constraints);
-            if is_new && Some(rows.weigh(&kept)) == solution.lower() {
+            if is_new && Some(rows.weigh(&kept)) == score {
                 sets.push(set);
             }
         }
     }
-    let is_complete =
-        solution.lower() == solution.upper() && search_boundary(oracle, solution, &mut sets, most);
+    let is_complete = score == solution.upper() && search_boundary(oracle, solution, &mut sets, most);
     sets.sort_by(|a, b| a.constraints.cmp(&b.constraints));
     sets.truncate(most);
     (sets, is_complete)
@@ -79,10 +81,13 @@ fn search_boundary(oracle: &mut Oracle, solution: &Solution, sets: &mut Vec<Give
         return true;
     }
     let mut hull: IntervalBox = vec![Interval::EMPTY; solution.dimension()].into();
-    for sides in solution.boundary() {
+    // Inner boxes of a lower level may hold better points too.
+    let inner = solution.inner().map(|(sides, _)| sides).filter(|_| solution.level() < solution.upper());
+    let boxes = solution.boundary().chain(inner);
+    for sides in boxes.clone() {
         hull.iter_mut().zip(sides).for_each(|(hull, side)| *hull = hull.hull(*side));
     }
-    let boxes = solution.boundary().take_while(|_| !oracle.is_spent());
+    let boxes = boxes.take_while(|_| !oracle.is_spent());
     let possible = without(&rows.having(boxes, |verdict| verdict != Verdict::HoldsNowhere), &rows.hard);
     while sets.len() <= most && !oracle.is_spent() {
         let regained: Vec<Vec<ConstraintId>> = sets
@@ -101,11 +106,11 @@ fn search_boundary(oracle: &mut Oracle, solution: &Solution, sets: &mut Vec<Give
             }
         }
         let other = oracle.bracket(&model);
-        let Some(witness) = other.witness().filter(|_| other.lower() == solution.lower()) else {
-            return other.upper() < solution.lower();
+        let Some(best) = Best::of(&other).filter(|best| Some(best.score) == solution.upper()) else {
+            return other.upper() < solution.upper();
         };
-        let kept: Vec<_> = other.subsets()[witness.subset()].iter().map(|&index| possible[index]).collect();
-        sets.push(give_up(rows, &kept, witness.point().to_vec()));
+        let kept: Vec<_> = best.subset.iter().map(|&index| possible[index]).collect();
+        sets.push(give_up(rows, &kept, best.point, best.is_near));
     }
     false
 }

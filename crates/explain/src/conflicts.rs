@@ -45,7 +45,10 @@ impl<'s, 'a> ConflictSearch<'s, 'a> {
     /// Adds a conflict between each constraint of the sets and what they keep. If the sets are proved best,
     /// that there is one needs no further proof.
     pub fn explain_sets(&mut self, sets: &[GiveUp], are_best: bool) {
-        self.corrections.extend(sets.iter().map(|set| set.constraints.clone()));
+        for set in sets {
+            if set.is_near { &mut self.doubtful } else { &mut self.corrections }
+                .push(set.constraints.clone());
+        }
         for set in sets {
             let kept = without(self.candidates, &set.constraints);
             for &id in &set.constraints {
@@ -84,7 +87,7 @@ impl<'s, 'a> ConflictSearch<'s, 'a> {
                 Answer::Feasible(point) => {
                     self.corrections.push(without(&removed, &self.oracle.rows.holding_at(&point)));
                 }
-                Answer::Unknown => self.doubtful.push(removed),
+                Answer::Near(_) | Answer::Unknown => self.doubtful.push(removed),
             }
         };
         self.conflicts.sort_by(|a, b| {
@@ -161,7 +164,7 @@ impl<'s, 'a> ConflictSearch<'s, 'a> {
                 let holds = (are_candidates && self.corrections.iter().any(is_corrected))
                     || match self.oracle.ask(&union(&rest, fixed), None) {
                         Answer::Feasible(_) => true,
-                        Answer::Unknown => false,
+                        Answer::Near(_) | Answer::Unknown => false,
                         Answer::Infeasible => {
                             members = rest;
                             continue;

@@ -2,14 +2,16 @@
 
 use std::time::Instant;
 
+use maxncsp_interval::Verdict;
 use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::Model;
 use maxncsp_search::{Cancel, Settings, SettingsError, Solution, Status};
 
 use crate::{
-    ConstraintId, Explanation, Relaxation, best_sets,
+    ConstraintId, Explanation, GiveUp, Relaxation, best_sets,
     conflicts::ConflictSearch,
     oracle::{Answer, Oracle},
+    point::Best,
     relax::relax,
     rows::{Rows, union, without},
 };
@@ -104,9 +106,10 @@ impl<'a> Explainer<'a> {
 
     fn find_sets(&self, oracle: &mut Oracle, solution: &Solution, found: &mut Explanation) {
         let rows = oracle.rows;
-        let Some(first) = best_sets::of_witness(rows, solution) else { return };
+        let Some(first) = Best::of(solution).map(|best| best_sets::of_best(rows, best)) else { return };
+        let score = |set: &GiveUp| Some(rows.weigh(&without(&rows.soft, &set.constraints)));
         oracle.begin_part(0.25);
-        let best = if found.lower == found.upper {
+        let best = if score(&first) == found.upper {
             first.clone()
         } else {
             best_sets::improve(oracle, first.clone())
@@ -114,8 +117,16 @@ impl<'a> Explainer<'a> {
         if best == first {
             (found.give_up, found.has_every_set) = best_sets::all(oracle, solution, first, self.most);
         } else {
-            found.lower = Some(rows.weigh(&without(&rows.soft, &best.constraints)));
             found.give_up = vec![best];
+        }
+        found.lower = found.give_up.iter().filter(|set| !set.is_near).map(score).fold(found.lower, Ord::max);
+        if let Some(near) = found.give_up.first().filter(|set| score(set) > found.lower) {
+            let around = near.point.surroundings();
+            let tight = rows.having([&around[..]], |verdict| verdict != Verdict::HoldsEverywhere);
+            (found.near, found.undecided) = (score(near), without(&tight, &near.constraints));
+            found
+                .undecided
+                .retain(|id| matches!(id, ConstraintId::Hard(_)) || rows.soft.binary_search(id).is_ok());
         }
         if found.lower == found.upper {
             found.status = Status::Optimal;
@@ -124,7 +135,7 @@ impl<'a> Explainer<'a> {
     }
 
     fn explain_soft(&self, oracle: &mut Oracle, found: &mut Explanation) {
-        let (rows, are_best) = (oracle.rows, found.status == Status::Optimal);
+        let (rows, are_best) = (oracle.rows, found.status == Status::Optimal || found.near == found.upper);
         oracle.begin_part(0.6);
         let mut search = ConflictSearch::new(oracle, false, self.most);
         search.explain_sets(&found.give_up, are_best);
@@ -137,7 +148,7 @@ impl<'a> Explainer<'a> {
                 if found.relaxations.len() >= RELAXATIONS_PER_SET * self.most || oracle.is_spent() {
                     return;
                 }
-                let relaxation = relax(oracle, id, &rest, &set.point, are_best);
+                let relaxation = relax(oracle, id, &rest, &set.point, are_best, set.is_near);
                 found.relaxations.push(Relaxation { give_up: Some(index), ..relaxation });
             }
         }
@@ -163,7 +174,7 @@ impl<'a> Explainer<'a> {
             }
             let rest = without(&rows.hard, &[id]);
             if let Answer::Feasible(point) = oracle.ask(&rest, None) {
-                found.relaxations.push(relax(oracle, id, &rest, &point, true));
+                found.relaxations.push(relax(oracle, id, &rest, &point, true, false));
             }
         }
         found.has_every_relaxation = true;

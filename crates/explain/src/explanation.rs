@@ -6,6 +6,8 @@ use maxncsp_interval::Relation;
 use maxncsp_model::Score;
 use maxncsp_search::{Status, StopReason};
 
+use crate::{Correction, point::Point};
+
 /// One constraint of a model. Each row of a table is one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum ConstraintId {
@@ -19,7 +21,8 @@ pub enum ConstraintId {
 #[derive(Clone, Debug, PartialEq)]
 pub struct GiveUp {
     pub(crate) constraints: Vec<ConstraintId>,
-    pub(crate) point: Vec<f64>,
+    pub(crate) point: Point,
+    pub(crate) is_near: bool,
 }
 
 impl GiveUp {
@@ -29,10 +32,17 @@ impl GiveUp {
         &self.constraints
     }
 
-    /// A point proved to satisfy the hard constraints and all the other soft ones.
+    /// A point proved to satisfy the hard constraints and all the other soft ones. Where that solves
+    /// equalities, these are floats near it.
     #[must_use]
     pub fn point(&self) -> &[f64] {
-        &self.point
+        &self.point.floats
+    }
+
+    /// Whether the rest is only known to hold to within rounding. That is then true of its relaxations too.
+    #[must_use]
+    pub fn is_near(&self) -> bool {
+        self.is_near
     }
 }
 
@@ -111,6 +121,7 @@ pub struct Relaxation {
     pub(crate) too_little: Option<f64>,
     pub(crate) enough: Option<(f64, Vec<f64>)>,
     pub(crate) moves: Vec<BoundMove>,
+    pub(crate) correction: Option<Correction>,
 }
 
 impl Relaxation {
@@ -151,6 +162,12 @@ impl Relaxation {
     pub fn moves(&self) -> &[BoundMove] {
         &self.moves
     }
+
+    /// For an equality with a constant side, also one with a tolerance, the value that it has at that point.
+    #[must_use]
+    pub fn correction(&self) -> Option<Correction> {
+        self.correction
+    }
 }
 
 /// Why a model cannot have everything. `Display` gives a readable account.
@@ -160,6 +177,7 @@ pub struct Explanation {
     pub(crate) stop_reason: Option<StopReason>,
     pub(crate) lower: Option<Score>,
     pub(crate) upper: Option<Score>,
+    pub(crate) near: Option<Score>,
     pub(crate) total: Score,
     pub(crate) variables: Vec<String>,
     pub(crate) names: BTreeMap<ConstraintId, String>,
@@ -185,10 +203,17 @@ impl Explanation {
         self.stop_reason
     }
 
-    /// The score that each set to give up leaves, if a feasible point is known.
+    /// The best score that is proved. Each set to give up leaves it, unless there is a [`near`](Self::near) one.
     #[must_use]
     pub fn lower(&self) -> Option<Score> {
         self.lower
+    }
+
+    /// A better score that each set to give up leaves, where the [`undecided`](Self::undecided) constraints agree
+    /// to within rounding.
+    #[must_use]
+    pub fn near(&self) -> Option<Score> {
+        self.near
     }
 
     /// No point scores more. `None` if the model is infeasible.

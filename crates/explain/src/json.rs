@@ -14,6 +14,7 @@ struct File<'a> {
     status: &'static str,
     stopped_by: Option<&'static str>,
     optimum: Optimum,
+    near: Option<Near>,
     variables: &'a [String],
     conflicts: Vec<ConflictEntry<'a>>,
     give_up: Vec<Vec<&'a str>>,
@@ -30,6 +31,17 @@ struct Optimum {
 }
 
 #[derive(Serialize)]
+struct Near {
+    score: Box<RawValue>,
+}
+
+#[derive(Serialize)]
+struct CorrectionEntry {
+    from: f64,
+    to: f64,
+}
+
+#[derive(Serialize)]
 struct ConflictEntry<'a> {
     constraints: Vec<&'a str>,
     minimal: bool,
@@ -43,6 +55,7 @@ struct RelaxationEntry<'a> {
     too_little: Option<Value>,
     enough: Option<f64>,
     bounds: Vec<MoveEntry>,
+    correction: Option<CorrectionEntry>,
     point: Option<&'a [f64]>,
 }
 
@@ -78,6 +91,7 @@ impl Explanation {
             status: self.status.name(),
             stopped_by: self.stop_reason.map(StopReason::name),
             optimum: Optimum { lower: exact(self.lower), upper: exact(self.upper) },
+            near: exact(self.near).map(|score| Near { score }),
             variables: &self.variables,
             conflicts: conflicts.collect(),
             give_up: self.give_up.iter().map(|set| self.names_of(&set.constraints)).collect(),
@@ -108,6 +122,9 @@ impl Explanation {
                 .map(|amount| if amount.is_finite() { amount.into() } else { "inf".into() }),
             enough: relaxation.enough(),
             bounds: bounds.collect(),
+            correction: relaxation
+                .correction
+                .map(|found| CorrectionEntry { from: found.from(), to: found.to() }),
             point: relaxation.point(),
         }
     }

@@ -56,27 +56,31 @@ impl Loosener {
         Self { root: Part::new(&condition, false, &mut 0), condition }
     }
 
+    pub fn condition(&self) -> &Condition {
+        &self.condition
+    }
+
     /// The condition loosened by a decimal amount. By an infinite one, it only has to be defined.
     pub fn by(&self, amount: f64) -> Condition {
         self.root.loosened(amount.is_finite().then(|| decimal(amount).into()).as_ref())
     }
 
-    fn sides_at(&self, point: &[f64]) -> Vec<Enclosure> {
+    fn sides_at(&self, point: &[Interval]) -> Vec<Enclosure> {
         let sides = self.condition.comparisons().into_iter().flat_map(|(left, _, right)| [left, right]);
         let (flat, mut values) = (Flat::new(sides), Vec::new());
-        flat.evaluate(&point.iter().copied().map(Interval::point).collect::<Vec<_>>(), 0, &mut values);
+        flat.evaluate(point, 0, &mut values);
         flat.roots().iter().map(|&root| values[root]).collect()
     }
 
-    /// A short decimal amount by which loosening makes the condition hold at `point`, if any does.
-    pub fn enough_at(&self, point: &[f64]) -> Option<f64> {
+    /// A short decimal amount by which loosening makes the condition hold on the box round a point, if any does.
+    pub fn enough_at(&self, point: &[Interval]) -> Option<f64> {
         let miss = self.root.miss(&self.sides_at(point)).max(0.0);
         let place = if miss > 0.0 { last_place(miss) } else { -12 };
         miss.is_finite().then(|| round_up(miss, place, true))?
     }
 
     /// Bounds, with no digit below `place`, under which the condition holds at `point`; or none.
-    pub fn moves_at(&self, point: &[f64], place: i32) -> Vec<BoundMove> {
+    pub fn moves_at(&self, point: &[Interval], place: i32) -> Vec<BoundMove> {
         self.root.moves(&self.sides_at(point), place).unwrap_or_default()
     }
 }

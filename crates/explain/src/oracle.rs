@@ -5,7 +5,11 @@ use std::time::{Duration, Instant};
 use maxncsp_model::{Condition, Model};
 use maxncsp_search::{Cancel, Goal, Settings, Solution, Solver, Status, StopReason};
 
-use crate::{ConstraintId, rows::Rows};
+use crate::{
+    ConstraintId,
+    point::{Best, Point},
+    rows::Rows,
+};
 
 /// Work is counted in steps of about a nanosecond. One question may take this much, and a multiple of
 /// what the optimum took; a part of the explanation may take as much as many such questions.
@@ -20,7 +24,9 @@ const BOX_BUDGET: usize = 2_000;
 
 pub(crate) enum Answer {
     /// They all hold at this point.
-    Feasible(Vec<f64>),
+    Feasible(Point),
+    /// They all hold here to within rounding, which proves nothing.
+    Near(Point),
     Infeasible,
     Unknown,
 }
@@ -126,8 +132,9 @@ impl<'a> Oracle<'a> {
             return Answer::Unknown;
         }
         let solution = self.bracket(&model);
-        match solution.witness() {
-            Some(witness) => Answer::Feasible(witness.point().to_vec()),
+        match Best::of(&solution) {
+            Some(best) if best.is_near => Answer::Near(best.point),
+            Some(best) => Answer::Feasible(best.point),
             None if solution.status() == Status::Infeasible => Answer::Infeasible,
             None => Answer::Unknown,
         }

@@ -1,9 +1,10 @@
 //! Brackets how far a constraint must be loosened, by bisection on decimals of four digits.
 
 use crate::{
-    ConstraintId, Relaxation,
+    ConstraintId, Correction, Relaxation,
     loosen::{Loosener, last_place},
     oracle::{Answer, Oracle},
+    point::Point,
 };
 
 /// Where regions only touch, any amount works. The search ends this far below the first that did.
@@ -23,22 +24,25 @@ fn between(low: f64, high: f64) -> Option<f64> {
 }
 
 /// Loosens `constraint` until it holds with `rest`, which holds at `start`. `conflicts` says that it is
-/// already proved not to hold with them as it is.
+/// already proved not to hold with them as it is. With `is_near`, the rest only holds to within rounding,
+/// and so will whatever is enough.
 pub(crate) fn relax(
     oracle: &mut Oracle,
     constraint: ConstraintId,
     rest: &[ConstraintId],
-    start: &[f64],
+    start: &Point,
     conflicts: bool,
+    is_near: bool,
 ) -> Relaxation {
     let loosener = Loosener::new(oracle.rows.condition(constraint));
     let mut search = Bisection {
         oracle,
         rest,
         too_little: conflicts.then_some(0.0),
-        enough: loosener.enough_at(start).map(|amount| (amount, start.to_vec())),
+        enough: loosener.enough_at(&start.sides).map(|amount| (amount, start.clone())),
         undecided: Vec::new(),
         loosener,
+        is_near,
     };
     if search.enough.is_none() {
         search.try_amount(f64::INFINITY);
@@ -46,8 +50,11 @@ pub(crate) fn relax(
     search.lower_enough();
     search.raise_too_little();
     let Bisection { too_little, enough, loosener, .. } = search;
-    let moves = enough.as_ref().map(|(amount, point)| loosener.moves_at(point, last_place(*amount)));
-    Relaxation { constraint, give_up: None, too_little, enough, moves: moves.unwrap_or_default() }
+    let moves = enough.as_ref().map(|(amount, point)| loosener.moves_at(&point.sides, last_place(*amount)));
+    let correction =
+        enough.as_ref().and_then(|(_, point)| Correction::at(loosener.condition(), &point.floats));
+    let enough = enough.map(|(amount, point)| (amount, point.floats));
+    Relaxation { constraint, give_up: None, too_little, enough, moves: moves.unwrap_or_default(), correction }
 }
 
 struct Bisection<'s, 'a> {
@@ -55,15 +62,17 @@ struct Bisection<'s, 'a> {
     loosener: Loosener,
     rest: &'s [ConstraintId],
     too_little: Option<f64>,
-    enough: Option<(f64, Vec<f64>)>,
+    enough: Option<(f64, Point)>,
     undecided: Vec<f64>,
+    is_near: bool,
 }
 
 impl Bisection<'_, '_> {
     fn try_amount(&mut self, amount: f64) {
         match self.oracle.ask(self.rest, Some(self.loosener.by(amount))) {
-            Answer::Feasible(point) => {
-                let least = self.loosener.enough_at(&point).map_or(amount, |enough| enough.min(amount));
+            Answer::Near(_) if !self.is_near => self.undecided.push(amount),
+            Answer::Feasible(point) | Answer::Near(point) => {
+                let least = self.loosener.enough_at(&point.sides).map_or(amount, |enough| enough.min(amount));
                 self.enough = least.is_finite().then_some((least, point));
             }
             Answer::Infeasible => self.too_little = Some(amount),

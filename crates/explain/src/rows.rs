@@ -1,13 +1,16 @@
 //! A model's constraints one by one, and smaller models made from some of them.
 
-use std::{ptr, sync::Arc};
+use std::ptr;
 
 use maxncsp_interval::{Interval, Verdict};
-use maxncsp_model::{Compiled, Condition, Constraint, Expr, ExprKind, Model, Score};
+use maxncsp_model::{Compiled, Condition, Constraint, Expr, ExprKind, Model, Score, internal::Value};
 use maxncsp_operators::Classifier;
 use rustc_hash::FxHashMap;
 
-use crate::ConstraintId::{self, Hard, Soft};
+use crate::{
+    ConstraintId::{self, Hard, Soft},
+    point::Point,
+};
 
 /// Every list of constraints here is ascending.
 pub(crate) struct Rows<'a> {
@@ -78,11 +81,11 @@ impl<'a> Rows<'a> {
     /// One constraint's condition, with its cells as constants.
     pub fn condition(&self, id: ConstraintId) -> Condition {
         let (statement, row) = self.place(id);
-        self.rebuild(statement, |cells| cells[row].into())
+        self.rebuild(statement, |column| Expr::constant(&column.leaf_value(row).expect(SOUND_PART)))
     }
 
     /// What holds no column stays the same node, by which the search knows one quantity in two statements.
-    fn rebuild(&self, statement: usize, column: impl Fn(&[Interval]) -> Expr) -> Condition {
+    fn rebuild(&self, statement: usize, column: impl Fn(&Expr) -> Expr) -> Condition {
         let mut rebuilt: FxHashMap<*const ExprKind, Expr> = FxHashMap::default();
         let mut side = |root: &Expr| {
             let mut pending = vec![root];
@@ -91,7 +94,7 @@ impl<'a> Rows<'a> {
                 let new = match expr.kind() {
                     _ if known(expr).is_ok() => known(expr).cloned(),
                     _ if expr.rows().is_none() => Ok(expr.clone()),
-                    ExprKind::Column(cells) => Ok(column(cells)),
+                    ExprKind::Column(_) => Ok(column(expr)),
                     _ => expr.map_operands(|operand| known(operand).cloned()),
                 };
                 match new {
@@ -115,17 +118,17 @@ impl<'a> Rows<'a> {
     pub fn submodel(&self, region: &[Interval], hard: &[ConstraintId], soft: &[ConstraintId]) -> Model {
         let mut part = Model::new();
         for (variable, side) in self.model.variables().iter().zip(region) {
-            let inner = variable.inner();
-            let low = if side.lo() > inner.lo() { Some(Interval::point(side.lo())) } else { variable.low() };
-            let high =
-                if side.hi() < inner.hi() { Some(Interval::point(side.hi())) } else { variable.high() };
-            part.var_between(variable.name(), low, high).expect(SOUND_PART);
+            let (inner, [low, high]) = (variable.inner(), variable.bounds());
+            let float = |x: f64| Some(Value::from_enclosure(Interval::point(x).into()));
+            let low = if side.lo() > inner.lo() { float(side.lo()) } else { low };
+            let high = if side.hi() < inner.hi() { float(side.hi()) } else { high };
+            part.var_valued(variable.name(), low, high).expect(SOUND_PART);
         }
         for (ids, must_hold) in [(hard, true), (soft, false)] {
             for run in ids.chunk_by(|&a, &b| self.place(a).0 == self.place(b).0) {
-                let condition = self.rebuild(self.place(run[0]).0, |cells| {
-                    Expr::enclosed_column(run.iter().map(|&id| cells[self.place(id).1]).collect::<Arc<[_]>>())
-                });
+                let rows: Vec<usize> = run.iter().map(|&id| self.place(id).1).collect();
+                let condition =
+                    self.rebuild(self.place(run[0]).0, |column| column.select_rows(&rows).expect(SOUND_PART));
                 let statement = if must_hold {
                     Constraint::hard(condition)
                 } else {
@@ -138,9 +141,8 @@ impl<'a> Rows<'a> {
     }
 
     /// The constraints, hard and soft, that are proved at a point.
-    pub fn holding_at(&self, point: &[f64]) -> Vec<ConstraintId> {
-        let sides: Vec<Interval> = point.iter().copied().map(Interval::point).collect();
-        self.having([&sides[..]], |verdict| verdict == Verdict::HoldsEverywhere)
+    pub fn holding_at(&self, point: &Point) -> Vec<ConstraintId> {
+        self.having([&point.sides[..]], |verdict| verdict == Verdict::HoldsEverywhere)
     }
 
     /// The constraints whose verdict is `wanted` on at least one of the boxes.

@@ -3,9 +3,10 @@
 use std::fmt::{self, Formatter};
 
 use maxncsp_interval::with_default_float_mode;
+use maxncsp_model::Score;
 use maxncsp_search::{Status, StopReason};
 
-use crate::{ConstraintId, Explanation, Relaxation};
+use crate::{ConstraintId, Correction, Explanation, Relaxation};
 
 /// Longer lists are cut short; the JSON has them whole.
 const MOST_NAMES: usize = 12;
@@ -40,12 +41,15 @@ impl fmt::Display for Explanation {
 impl Explanation {
     fn write_verdict(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let total = self.total;
+        if let Some(near) = self.near {
+            return self.write_near_verdict(f, near);
+        }
         match (self.lower, self.upper) {
             (_, None) => writeln!(f, "The hard constraints cannot all hold.")?,
             (Some(lower), _) if lower == total => {
                 writeln!(f, "Nothing conflicts: every constraint can hold.")?;
-                for set in self.give_up.iter().filter(|set| !set.point.is_empty()) {
-                    writeln!(f, "For example, at {}.", self.place(&set.point))?;
+                for set in self.give_up.iter().filter(|set| !set.point().is_empty()) {
+                    writeln!(f, "For example, at {}.", self.place(set.point()))?;
                 }
             }
             (Some(lower), Some(upper)) if lower == upper => {
@@ -61,14 +65,46 @@ impl Explanation {
         }
         if !self.undecided.is_empty() {
             writeln!(f, "The arithmetic cannot decide {}.", self.list(&self.undecided))?;
-            writeln!(f, "Regions may only touch there; an exact equality needs --tolerance.")?;
+            writeln!(
+                f,
+                "Regions may only touch there, or an equality may be singular; --tolerance mends that."
+            )?;
+        }
+        Ok(())
+    }
+
+    fn write_near_verdict(&self, f: &mut Formatter<'_>, near: Score) -> fmt::Result {
+        let (total, upper) = (self.total, self.upper.unwrap_or(near));
+        match near {
+            _ if near == total => writeln!(f, "Nothing conflicts by more than rounding.")?,
+            _ if near == upper => writeln!(
+                f,
+                "Not everything can hold: the best score is {near} of {total}, to within rounding."
+            )?,
+            _ => writeln!(
+                f,
+                "The best score is at least {near}, to within rounding, and at most {upper}, of {total}."
+            )?,
+        }
+        let verb = if self.undecided.len() == 1 { "This holds" } else { "These agree" };
+        writeln!(
+            f,
+            "{verb} to within rounding, which is all that can be shown: {}.",
+            self.list(&self.undecided)
+        )?;
+        for set in self.give_up.iter().filter(|_| near == total) {
+            writeln!(f, "For example, at {}.", self.place(set.point()))?;
         }
         Ok(())
     }
 
     fn write_conflicts(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if self.conflicts.is_empty() {
-            return if self.has_every_conflict { Ok(()) } else { writeln!(f, "\nNo conflict was proved.") };
+            return if self.has_every_conflict || self.near == Some(self.total) {
+                Ok(())
+            } else {
+                writeln!(f, "\nNo conflict was proved.")
+            };
         }
         let extent = if self.has_every_conflict { "there is no other" } else { "there may be others" };
         writeln!(f, "\nConflicts, each proved impossible within the variables' domains ({extent}):")?;
@@ -91,9 +127,9 @@ impl Explanation {
         if self.give_up.iter().all(|set| set.constraints.is_empty()) {
             return Ok(());
         }
-        let extent = match self.status {
-            Status::Optimal if self.has_every_set => "no other choice is as good",
-            Status::Optimal => "other choices may be as good",
+        let extent = match self.status == Status::Optimal || self.near == self.upper {
+            true if self.has_every_set => "no other choice is as good",
+            true => "other choices may be as good",
             _ => "the best found, not proved best",
         };
         let choice = if self.give_up.len() > 1 { "any one of these" } else { "this" };
@@ -112,7 +148,14 @@ impl Explanation {
         for relaxation in
             self.relaxations.iter().filter(|relaxation| relaxation.give_up == set).take(MOST_NAMES)
         {
-            writeln!(f, "       to keep {}: {}", self.list(&[relaxation.constraint]), advice(relaxation))?;
+            let name = self.list(&[relaxation.constraint]);
+            if let Some(correction) = relaxation.correction {
+                writeln!(f, "       {name} would be {}", corrected(correction))?;
+            }
+            // How far an exact equality must be loosened is in other units than were typed, and adds nothing.
+            if relaxation.correction.is_none() || !relaxation.moves.is_empty() {
+                writeln!(f, "       to keep {name}: {}", advice(relaxation))?;
+            }
         }
         Ok(())
     }
@@ -133,6 +176,16 @@ impl Explanation {
     }
 }
 
+/// The new value to four digits, or as many more as show two of the change; then all of them, if there are more.
+fn corrected(correction: Correction) -> String {
+    let (from, to) = (correction.from(), correction.to());
+    let rounded = |digits: usize| format!("{to:.*e}", digits - 1).parse().unwrap_or(to);
+    let short =
+        (4..12).map(rounded).find(|short| (short - to).abs() <= 0.02 * (to - from).abs()).unwrap_or(to);
+    let exactly = if short == to { String::new() } else { format!(" (more exactly, {})", number(to)) };
+    format!("{}, not {}{exactly}", number(short), number(from))
+}
+
 fn advice(relaxation: &Relaxation) -> String {
     let too_little = relaxation.too_little.filter(|&amount| amount > 0.0);
     let Some(enough) = relaxation.enough() else {
@@ -141,6 +194,10 @@ fn advice(relaxation: &Relaxation) -> String {
             _ => "no bound was proved to help".into(),
         };
     };
+    let size = relaxation.point().unwrap_or_default().iter().fold(0.0, |size: f64, x| size.max(x.abs()));
+    if relaxation.moves.is_empty() && enough < 1e-13 * size {
+        return "it misses by no more than a rounding of the numbers given, so any tolerance will do".into();
+    }
     let moves = relaxation.moves.iter().map(|bound| {
         format!("{0} {1} to {0} {2}", bound.relation.sign(), number(bound.from), number(bound.to))
     });

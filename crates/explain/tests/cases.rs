@@ -104,21 +104,61 @@ fn a_best_set_that_holds_at_one_point_is_found() {
 }
 
 #[test]
-fn an_exact_equality_leaves_minimality_unproved() {
+fn a_conflict_with_an_equality_is_minimal_and_has_a_corrected_value() {
     let found = explained(&model(|x, _| vec![x.sqr().equals(2.0), x.abs().le(1.0)]));
     assert_eq!(found.conflicts()[0].constraints(), [Soft(0), Soft(1)]);
-    assert!(!found.conflicts()[0].is_minimal() && !found.has_every_set());
-    assert!(found.to_string().contains("not proved minimal"));
-    assert!(found.relaxations()[0].moves().is_empty());
+    assert!(found.conflicts()[0].is_minimal() && found.has_every_set() && found.give_up().len() == 2);
     assert!((1.0..1.002).contains(&found.relaxations()[0].enough().unwrap()));
+    assert!((found.relaxations()[0].correction().unwrap().to() - 1.0).abs() < 0.002);
 }
 
 #[test]
-fn a_gap_claims_no_conflict() {
-    let found = explained(&model(|x, y| vec![x.sqr().equals(2.0), y.ge(0.0)]));
-    assert_eq!((found.status(), found.undecided()), (Status::Gap, &[Soft(0)][..]));
-    assert!(found.conflicts().is_empty() && !found.has_every_conflict());
-    assert!(found.relaxations()[0].too_little().is_none() && found.relaxations()[0].enough().unwrap() < 1e-6);
+fn a_dimension_is_corrected_as_it_was_typed_also_with_a_tolerance() {
+    let degrees = |angle: f64| Expr::from(angle) * Interval::PI / 180.0;
+    let sketch = model(|x, y| {
+        vec![
+            x.equals(3.0),
+            y.atan2(x).equals(degrees(60.0)),
+            (x.sqr() + y.sqr()).equals(Expr::from(6.5).pow(2.0)),
+        ]
+    });
+    let found = explained(&sketch);
+    assert!(
+        found.has_every_conflict() && found.has_every_set() && found.conflicts()[0].constraints().len() == 3
+    );
+    for line in [
+        "soft1 would be 3.25, not 3\n",
+        "soft2 would be 62.51, not 60 (more exactly, 62.5135",
+        "soft3 would be 6, not 6.5\n",
+    ] {
+        assert!(found.to_string().contains(line), "no `{line}` in {found}");
+    }
+    let loose = explained(&sketch.with_tolerance(Interval::point(1e-6)));
+    assert!(loose.to_string().contains("soft3 would be 6, not 6.5"), "{loose}");
+}
+
+#[test]
+fn equalities_that_agree_to_within_rounding_are_never_given_up() {
+    let agreeing = |x: Var| vec![x.sqr().equals(2.0), x.pow(4.0).equals(4.0)];
+    let found = explained(&model(|x, y| [agreeing(x), vec![y.ge(-20.0)]].concat()));
+    assert_eq!(
+        (found.status(), found.near(), found.undecided()),
+        (Status::Gap, Some(3.into()), &[Soft(0), Soft(1)][..])
+    );
+    assert!(
+        found.conflicts().is_empty()
+            && found.relaxations().is_empty()
+            && found.give_up()[0].constraints().is_empty()
+    );
+    assert!(found.to_string().contains("agree to within rounding") && !found.to_string().contains("Give up"));
+
+    let found = explained(&model(|x, _| [agreeing(x), vec![x.pow(6.0).equals(9.0)]].concat()));
+    let sets: Vec<_> = found.give_up().iter().map(|set| (set.constraints(), set.is_near())).collect();
+    assert_eq!(
+        (sets, found.has_every_set(), found.conflicts().len()),
+        (vec![(&[Soft(2)][..], true)], true, 2)
+    );
+    assert!(found.to_string().contains("soft3 would be 8, not 9"), "{found}");
 }
 
 #[test]

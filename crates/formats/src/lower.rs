@@ -10,6 +10,9 @@ use crate::logic::{Extended, Logic};
 use crate::stamp::stamp;
 use crate::value::{self, Value};
 
+/// Enough for `cos(75 * pi / 180)^2`.
+const WRITTEN_DEPTH: usize = 5;
+
 /// The columns of a statement, by the node that each stands for.
 pub type Columns = FxHashMap<Id, Expr>;
 
@@ -50,6 +53,15 @@ impl Lowering {
             return Err(limits::exceeded("terms over all constraints", limits::EXPANDED_TERMS));
         }
         self.exprs.resize(graph.len(), None);
+        for id in targets(graph, logic) {
+            if let Some(value) = settled(graph, id)
+                .filter(|_| self.exprs[id.index()].as_ref().is_none_or(|known| known.written().is_none()))
+                && let Some(written) =
+                    as_written(graph, id, WRITTEN_DEPTH).filter(|_| !is_a_number(graph, id))
+            {
+                self.exprs[id.index()] = Some(Expr::folded(value, Some(written)));
+            }
+        }
         for id in order {
             if self.exprs[id.index()].is_none() || graph.uses(id).cells {
                 self.exprs[id.index()] =
@@ -95,6 +107,39 @@ impl Lowering {
                 Verdict::Undecided => Condition::compare(self.expr(a), relation, self.expr(b)),
             },
         }
+    }
+}
+
+/// Both sides of each `a == b` and `abs(a - b) <= t`. An explanation speaks of the numbers typed in those.
+fn targets(graph: &Graph, logic: &Logic) -> Vec<Id> {
+    match *logic {
+        Logic::Compare(a, Relation::Eq, b) => vec![a, b],
+        Logic::Compare(size, Relation::Le, _) => match graph.node(size) {
+            Node::Unary(UnaryOp::Abs, inner)
+                if matches!(graph.node(inner), Node::Binary(BinaryOp::Sub, ..)) =>
+            {
+                graph.node(inner).operands().collect()
+            }
+            _ => Vec::new(),
+        },
+        _ => Vec::new(),
+    }
+}
+
+fn is_a_number(graph: &Graph, id: Id) -> bool {
+    let unsigned = if let Node::Unary(UnaryOp::Neg, size) = graph.node(id) { size } else { id };
+    matches!(graph.node(unsigned), Node::Number(_))
+}
+
+/// A constant with nothing folded, unless it is deeper than `depth`.
+fn as_written(graph: &Graph, id: Id, depth: usize) -> Option<Expr> {
+    let operand = |id| as_written(graph, id, depth.checked_sub(1)?);
+    match graph.node(id) {
+        Node::Number(_) | Node::Pi => graph.value(id).map(Expr::constant),
+        Node::Named(_, a) => operand(a),
+        Node::Unary(op, a) => Some(Expr::unary(op, operand(a)?)),
+        Node::Binary(op, a, b) => Some(Expr::binary(op, operand(a)?, operand(b)?)),
+        _ => None,
     }
 }
 

@@ -28,6 +28,7 @@ mod enclosure;
 mod evaluator;
 mod float_mode;
 mod functions;
+mod groups;
 mod interval;
 mod kernel;
 mod lanes;
@@ -55,6 +56,7 @@ pub use strategies::{arb_box, arb_float, arb_interval, arb_point_in};
 pub mod internal {
     pub use crate::affine::{AffineEvaluator, AffineForms};
     pub use crate::float_mode::FloatMode;
+    pub use crate::groups::{Tree, first_of_group, touch, widen};
     pub use crate::kernel::limit_lanes;
     pub use crate::program::{ClosedStep, evaluate};
 }

@@ -44,9 +44,10 @@ struct Node {
     exact: Option<Box<Exact>>,
 }
 
-/// Which real numbers the enclosures of a leaf stand for.
+/// What a leaf knows beyond its enclosures.
 enum Exact {
-    Constant(Fraction),
+    /// The value, and the expression that it was folded from.
+    Constant(Option<Fraction>, Option<Expr>),
     Cells(DecimalCells),
 }
 
@@ -97,8 +98,16 @@ impl Expr {
     #[doc(hidden)]
     #[must_use]
     pub fn constant(value: &Value) -> Self {
+        Self::folded(value, None)
+    }
+
+    /// The same, which remembers the small expression that it was `written` as.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn folded(value: &Value, written: Option<Self>) -> Self {
         let enclosure = value.enclosure().value;
-        let exact = value.exact().filter(|_| !enclosure.is_point()).cloned().map(Exact::Constant);
+        let fraction = value.exact().filter(|_| !enclosure.is_point()).cloned();
+        let exact = (fraction.is_some() || written.is_some()).then_some(Exact::Constant(fraction, written));
         let (kind, facts) = (ExprKind::Constant(enclosure), Facts::default());
         Self(Arc::new(Node { kind, facts, exact: exact.map(Box::new) }))
     }
@@ -110,6 +119,22 @@ impl Expr {
         let (cells, exact) = (cells.into(), decimals.map(Exact::Cells).map(Box::new));
         let facts = Facts::of_length(cells.len());
         Self(Arc::new(Node { kind: ExprKind::Column(cells), facts, exact }))
+    }
+
+    /// What a constant was written as, for messages alone.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn written(&self) -> Option<&Self> {
+        if let Exact::Constant(_, written) = self.0.exact.as_deref()? { written.as_ref() } else { None }
+    }
+
+    /// A column of some rows of this one, or `None` if it is no column.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn select_rows(&self, rows: &[usize]) -> Option<Self> {
+        let ExprKind::Column(cells) = self.kind() else { return None };
+        let decimals = self.decimals().map(|all| rows.iter().map(|&row| all.stored(row)).collect());
+        Some(Self::decimal_column(rows.iter().map(|&row| cells[row]).collect::<Vec<_>>(), decimals))
     }
 
     /// What a column knows of its cells beyond their enclosures.
@@ -129,7 +154,7 @@ impl Expr {
             ExprKind::Variable(_) | ExprKind::Unary(..) | ExprKind::Binary(..) => return None,
         };
         let exact = self.0.exact.as_deref().and_then(|exact| match exact {
-            Exact::Constant(value) => Some(value.clone()),
+            Exact::Constant(value, _) => value.clone(),
             Exact::Cells(decimals) => decimals.value(row, enclosure),
         });
         Some(exact.map_or_else(|| Value::from_enclosure(enclosure.into()), Value::Exact))

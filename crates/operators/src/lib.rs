@@ -17,7 +17,7 @@ pub use outer::{Ac3, BoxNarrowing, Hc4Revise, Oco};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::classifier::Batch;
-    pub use crate::newton::{Certificate, MOST_EQUATIONS, has_equality, simplest_float};
+    pub use crate::newton::{Certificate, has_equality, simplest_float};
     pub use crate::outer::Shaving;
     pub use crate::relaxation::LinearRelaxation;
 }

@@ -8,6 +8,7 @@ use maxncsp::{
         Plot, PlotFormat, Regions, fingerprint,
         internal::{Likeness, Spelling, likeness},
     },
+    search::Witness,
     verify::{Finding, verify_with_effort},
 };
 use pyo3::prelude::*;
@@ -51,6 +52,24 @@ struct Region {
     subsets: Vec<usize>,
     inner_volume: f64,
     boundary_volume: f64,
+    root: Option<Root>,
+}
+
+#[derive(IntoPyObject)]
+struct Root {
+    point: Vec<f64>,
+    subset: usize,
+    exact: Option<Vec<String>>,
+    enclosure: Option<Vec<u8>>,
+    freedom: Option<usize>,
+}
+
+impl From<&Witness> for Root {
+    fn from(root: &Witness) -> Self {
+        let exact = root.exact().map(|exact| exact.iter().map(ToString::to_string).collect());
+        let (point, enclosure) = (root.point().to_vec(), root.enclosure().map(ends));
+        Self { point, subset: root.subset(), exact, enclosure, freedom: root.freedom() }
+    }
 }
 
 impl Answer {
@@ -216,6 +235,17 @@ impl Answer {
             .collect()
     }
 
+    /// The witness, and then the further roots.
+    fn roots(&self) -> Vec<Root> {
+        self.solution().witness().into_iter().chain(self.solution().roots()).map(Root::from).collect()
+    }
+
+    /// The point, its score, its subset and its miss.
+    fn near(&self) -> Option<(Vec<f64>, String, usize, f64)> {
+        let near = self.solution().near()?;
+        Some((near.point().to_vec(), near.score().to_string(), near.subset(), near.miss()))
+    }
+
     fn volumes(&self) -> (f64, f64) {
         (self.solution().inner_volume(), self.solution().boundary_volume())
     }
@@ -228,6 +258,7 @@ impl Answer {
             subsets: region.subsets().to_vec(),
             inner_volume: region.inner_volume(),
             boundary_volume: region.boundary_volume(),
+            root: region.witness().map(Root::from),
         };
         regions.confirmed().iter().map(region).collect()
     }

@@ -3,9 +3,10 @@
 use std::fmt::Debug;
 
 use maxncsp::interval::{BinaryOp, Interval, Relation, UnaryOp};
+use maxncsp::{model::internal::LongCell, with_default_float_mode};
 use pyo3::prelude::*;
 
-use crate::convert::{floats, refused};
+use crate::convert::{Real, floats, refused, value};
 
 pub const RELATIONS: &[Relation] =
     &[Relation::Lt, Relation::Le, Relation::Gt, Relation::Ge, Relation::Eq, Relation::Ne];
@@ -26,14 +27,19 @@ impl Expr {
     }
 
     #[staticmethod]
-    fn constant(low: f64, high: f64) -> Self {
-        Self(Interval::new(low, high).into())
+    fn constant(number: Real) -> Self {
+        Self(with_default_float_mode(|| maxncsp::Expr::constant(&value(number))))
     }
 
     #[staticmethod]
-    fn column(lows: &[u8], highs: &[u8]) -> Self {
+    #[pyo3(signature = (lows, highs, fractions = None))]
+    fn column(lows: &[u8], highs: &[u8], fractions: Option<Vec<Option<String>>>) -> Self {
+        let stored = |text: Option<String>| Some(LongCell(text.and_then(|text| text.parse().ok())));
+        let rows = lows.len() / size_of::<f64>();
+        let decimals = fractions
+            .map(|texts| texts.into_iter().chain(std::iter::repeat(None)).take(rows).map(stored).collect());
         let cells = floats(lows).zip(floats(highs)).map(|(low, high)| Interval::new(low, high));
-        Self(maxncsp::Expr::enclosed_column(cells.collect::<Vec<_>>()))
+        Self(maxncsp::Expr::decimal_column(cells.collect::<Vec<_>>(), decimals))
     }
 
     fn unary(&self, name: &str) -> PyResult<Self> {

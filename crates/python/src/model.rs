@@ -6,7 +6,7 @@ use maxncsp::{Constraint, Interval, RunOptions, Score};
 use pyo3::prelude::*;
 
 use crate::{
-    convert::{floats, refused},
+    convert::{Real, floats, refused, value},
     formula::Condition,
     pickle,
 };
@@ -70,9 +70,9 @@ impl Model {
         Ok(Self { model, options: self.options.clone().with_tolerance(tolerance) })
     }
 
-    fn var(&mut self, name: &str, low: Option<(f64, f64)>, high: Option<(f64, f64)>) -> PyResult<usize> {
-        let [low, high] = [low, high].map(|bound| bound.map(|(low, high)| Interval::new(low, high)));
-        Ok(Arc::make_mut(&mut self.model).var_between(name, low, high).map_err(refused)?.index())
+    fn var(&mut self, name: &str, low: Option<Real>, high: Option<Real>) -> PyResult<usize> {
+        let [low, high] = [low, high].map(|bound| bound.map(value));
+        Ok(Arc::make_mut(&mut self.model).var_valued(name, low, high).map_err(refused)?.index())
     }
 
     /// Adds a constraint: hard without weights, or soft with one weight or one for each of `rows`.

@@ -1,19 +1,19 @@
 //! A model as bytes, to reach another process exactly as it is.
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 use maxncsp::{
     interval::{BinaryOp, Interval, UnaryOp, internal::ClosedStep},
     model::{
-        Condition, Constraint, Expr, Score,
-        internal::{ClosedCondition, Flat},
+        Condition, Constraint, Expr, Fraction, Score,
+        internal::{ClosedCondition, Flat, LongCell, Value},
     },
 };
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    convert::refused,
+    convert::{refused, value},
     formula::{RELATIONS, named},
     model::{self, Model},
 };
@@ -31,6 +31,34 @@ struct Stored {
     /// Each refers to earlier ones, so nothing here is nested however deep the model is.
     nodes: Vec<Node>,
     statements: Vec<Statement>,
+}
+
+/// The fractions behind the enclosures. They follow the rest, as the first release wrote none.
+#[derive(Default, Serialize, Deserialize)]
+struct Fractions {
+    bounds: Vec<[Option<String>; 2]>,
+    constants: BTreeMap<usize, String>,
+    /// For each node that is a column of decimals, what is stored of each cell.
+    columns: BTreeMap<usize, Vec<Option<Option<String>>>>,
+}
+
+impl Fractions {
+    fn of(model: &maxncsp::Model, sources: &[&Expr]) -> Self {
+        let text = |value: Option<Value>| {
+            value?.exact().filter(|x| !x.enclosure().is_point()).map(Fraction::to_string)
+        };
+        let bounds = model.variables().iter().map(|variable| variable.bounds().map(text)).collect();
+        let mut fractions = Self { bounds, ..Self::default() };
+        for (node, source) in sources.iter().enumerate() {
+            if let Some((decimals, rows)) = source.decimals().zip(source.rows()) {
+                let cell = |row| decimals.stored(row).map(|LongCell(value)| value.map(|x| x.to_string()));
+                fractions.columns.insert(node, (0..rows).map(cell).collect());
+            } else if source.rows().is_none() {
+                fractions.constants.extend(text(source.leaf_value(0)).map(|text| (node, text)));
+            }
+        }
+        fractions
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -75,7 +103,7 @@ fn unreadable() -> PyErr {
 
 pub fn write(Model { model, options }: &Model) -> PyResult<Vec<u8>> {
     let comparisons = model.constraints().iter().flat_map(|constraint| constraint.condition().comparisons());
-    let flat = Flat::new(comparisons.flat_map(|(left, _, right)| [left, right]));
+    let (flat, sources) = Flat::with_sources(comparisons.flat_map(|(left, _, right)| [left, right]));
     let nodes = flat.steps().iter().map(|step| match step.closed() {
         ClosedStep::Variable(axis) => Node::Variable(axis),
         ClosedStep::Constant(value) => Node::Constant(ends(value)),
@@ -97,7 +125,8 @@ pub fn write(Model { model, options }: &Model) -> PyResult<Vec<u8>> {
         nodes: nodes.collect(),
         statements: model.constraints().iter().map(|constraint| statement(constraint, &mut sides)).collect(),
     };
-    postcard::to_extend(&(FORMAT, stored, model.stamp()), Vec::new()).map_err(refused)
+    postcard::to_extend(&(FORMAT, stored, model.stamp(), Fractions::of(model, &sources)), Vec::new())
+        .map_err(refused)
 }
 
 fn statement(constraint: &Constraint, sides: &mut &[usize]) -> Statement {
@@ -143,17 +172,31 @@ pub fn read(bytes: &[u8]) -> PyResult<Model> {
         return Err(unreadable());
     };
     // The first release wrote no stamp.
-    let mut model = maxncsp::Model::new().with_stamp(postcard::from_bytes(rest).unwrap_or(0));
+    let (stamp, rest) = postcard::take_from_bytes(rest).unwrap_or((0, &[]));
+    let mut fractions: Fractions = postcard::from_bytes(rest).unwrap_or_default();
+    let (mut model, mut bounds) = (maxncsp::Model::new().with_stamp(stamp), fractions.bounds.into_iter());
     for (name, low, high) in stored.variables {
-        model.var_between(name, low.map(interval), high.map(interval)).map_err(refused)?;
+        let [exact_low, exact_high] = bounds.next().unwrap_or_default();
+        let [low, high] = [(low, exact_low), (high, exact_high)]
+            .map(|(ends, exact)| ends.map(|(lo, hi)| value((lo, hi, exact))));
+        model.var_valued(name, low, high).map_err(refused)?;
     }
     let mut nodes: Vec<Expr> = Vec::new();
     for node in stored.nodes {
         let earlier = |index: usize| nodes.get(index).ok_or_else(unreadable);
         nodes.push(match node {
             Node::Variable(axis) => Expr::variable(axis),
-            Node::Constant(value) => interval(value).into(),
-            Node::Column(cells) => Expr::enclosed_column(cells.into_iter().map(interval).collect::<Vec<_>>()),
+            Node::Constant((lo, hi)) => {
+                Expr::constant(&value((lo, hi, fractions.constants.remove(&nodes.len()))))
+            }
+            Node::Column(cells) => {
+                let long = |text: Option<String>| LongCell(text.and_then(|text| text.parse().ok()));
+                let decimals = fractions
+                    .columns
+                    .remove(&nodes.len())
+                    .map(|stored| stored.into_iter().map(|cell| cell.map(long)).collect());
+                Expr::decimal_column(cells.into_iter().map(interval).collect::<Vec<_>>(), decimals)
+            }
             Node::Unary(op, a) => Expr::unary(named(UnaryOp::ALL, &op)?, earlier(a)?),
             Node::Binary(op, a, b) => Expr::binary(named(BinaryOp::ALL, &op)?, earlier(a)?, earlier(b)?),
         });

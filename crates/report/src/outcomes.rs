@@ -1,10 +1,10 @@
 //! What becomes of each soft constraint on the proved part of an answer.
 
-use maxncsp_interval::{Interval, IntervalBox, Verdict};
+use maxncsp_interval::{Interval, IntervalBox, Verdict, internal::Tree};
 use maxncsp_model::{Model, Score};
 use maxncsp_search::Solution;
 
-use crate::{judge::Judge, regions::Tree};
+use crate::judge::Judge;
 
 /// The steps that may be computed to settle what the subsets leave open: a few tenths of a second.
 const WORK_BUDGET: usize = 30_000_000;

@@ -5,6 +5,7 @@ use std::{
     io::{self, Write},
 };
 
+use maxncsp_interval::IntervalBox;
 use maxncsp_model::Score;
 
 use crate::{Report, internal::printable, judge::Judge, text::shortened};
@@ -12,8 +13,17 @@ use crate::{Report, internal::printable, judge::Judge, text::shortened};
 const MOST_NAMES_IN_A_CELL: usize = 10;
 const LONGEST_NAME_IN_A_LIST: usize = 200;
 
+struct PointRow {
+    kind: &'static str,
+    region: Option<usize>,
+    sides: IntervalBox,
+    subset: usize,
+    exact: String,
+}
+
 impl Report<'_> {
     /// Writes a row for each box: its kind, region, score, bounds, and the constraints not in its subset.
+    /// Points that stand for solutions of equalities follow, each as the box round it.
     pub fn write_boxes_csv(&self, out: impl Write) -> io::Result<()> {
         let solution = self.solution();
         let judge = Judge::soft(self.model());
@@ -26,6 +36,9 @@ impl Report<'_> {
             );
         }
         header.push("not_in_subset".to_owned());
+        let points = self.point_rows();
+        let has_fractions = points.iter().any(|point| !point.exact.is_empty());
+        header.extend(has_fractions.then(|| "exact".to_owned()));
 
         let mut sheet = open(out, header.iter().chain(subsets.iter().map(|(_, names)| names)))?;
         sheet.write_record(&header).map_err(cause)?;
@@ -34,15 +47,21 @@ impl Report<'_> {
         let inner = inner.map(|((sides, subset), region)| ("inner", Some(region), sides, &subsets[subset]));
         let boundary = solution.boundary().zip(self.regions().of_boundary());
         let boundary = boundary.map(|(sides, region)| ("boundary", region, sides, &blank));
+        let boxes = inner.chain(boundary).map(|row| (row, ""));
+        let points = points
+            .iter()
+            .map(|row| ((row.kind, row.region, &row.sides[..], &subsets[row.subset]), &row.exact[..]));
         let (mut whole, mut float) = (itoa::Buffer::new(), zmij::Buffer::new());
-        for (kind, region, sides, (score, names)) in inner.chain(boundary) {
+        for ((kind, region, sides, (score, names)), exact) in boxes.chain(points) {
             for cell in [kind, region.map_or("", |region| whole.format(region + 1)), score] {
                 sheet.write_field(cell).map_err(cause)?;
             }
             for bound in sides.iter().flat_map(|side| [side.lo(), side.hi()]) {
                 sheet.write_field(float.format(bound)).map_err(cause)?;
             }
-            sheet.write_record([names]).map_err(cause)?;
+            sheet
+                .write_record([&names[..]].into_iter().chain(has_fractions.then_some(exact)))
+                .map_err(cause)?;
         }
         sheet.flush()
     }
@@ -61,6 +80,33 @@ impl Report<'_> {
                 .map_err(cause)?;
         }
         sheet.flush()
+    }
+
+    /// The witness if it is no float point, the roots, and the near point.
+    fn point_rows(&self) -> Vec<PointRow> {
+        let (solution, regions) = (self.solution(), self.regions());
+        let proved =
+            solution.witness().filter(|witness| !witness.is_float()).into_iter().chain(solution.roots());
+        let mut rows: Vec<PointRow> = proved
+            .map(|root| {
+                // Named, because a spreadsheet would take a bare `1/10` for a date.
+                let named = self.model().variables().iter().zip(root.exact().unwrap_or_default());
+                let exact: Vec<String> =
+                    named.map(|(variable, x)| format!("{} = {x}", as_text(variable.name()))).collect();
+                PointRow {
+                    kind: "root",
+                    region: regions.of_point(root),
+                    sides: root.sides(),
+                    subset: root.subset(),
+                    exact: exact.join(" | "),
+                }
+            })
+            .collect();
+        rows.extend(solution.near().map(|near| {
+            let (sides, subset) = (IntervalBox::from_point(near.point()), near.subset());
+            PointRow { kind: "near", region: None, sides, subset, exact: String::new() }
+        }));
+        rows
     }
 
     /// The weight of a subset, and the first names that it lacks.

@@ -1,14 +1,14 @@
 //! Assembles the `auto` search from its techniques.
 
 use crate::{
-    bound::{Clique, Hc4, LinearConflicts},
+    bound::{Clique, EquationContractors, Hc4, LinearConflicts},
     branch::{SlabSmear, Smear},
     core::{Set, techniques},
-    pave::{InnerBox, Locating, Ranges, Refining, Shaving, Trimming},
-    primal::{Annealing, GaussNewton, Midpoint, Ransac, Simplest, Vertices},
+    pave::{Confirming, InnerBox, Isolating, Locating, Ranges, Refining, Shaving, Trimming},
+    primal::{Annealing, GaussNewton, Midpoint, Ransac, Roots, Simplest, Vertices},
     strategy::{
-        Alternatives, CentralPoint, Centring, Components, DroppingTies, FiniteBox, Homogenisation,
-        Logarithms, Plan, RootConflicts, Steps, Whitening,
+        Alternatives, Cases, CentralPoint, Centring, Components, DroppingTies, FiniteBox, Homogenisation,
+        Logarithms, Plan, RootConflicts, Steps, StuckPoints, Whitening,
     },
     tree::{Explorer, Techniques},
 };
@@ -18,30 +18,34 @@ pub(crate) struct Auto;
 impl<'a> Techniques<'a> for Auto {
     type CheapBounds = techniques![Clique<'a>];
     type CostlyBounds = techniques![LinearConflicts];
-    type Contractors = techniques![Hc4<'a>];
+    type Contractors = (techniques![Hc4<'a>], EquationContractors<'a>);
     type SlabBranching = techniques![SlabSmear];
     type Branching = techniques![Smear];
-    type Probes = techniques![Midpoint, Simplest];
-    type LastProbes = techniques![Vertices];
-    type Heuristics = techniques![Ransac<'a>, Annealing<'a>, GaussNewton];
+    type Probes = techniques![Midpoint, Simplest, Roots<'a>];
+    type LastProbes = techniques![Vertices, Roots<'a, true>];
+    type Heuristics = techniques![Ransac<'a>, Annealing<'a>, GaussNewton, Roots<'a>];
 }
 
 type Strategies<'a> = techniques![
     Components,
+    Cases<'a>,
     Logarithms,
     Centring,
     Whitening,
     RootConflicts,
     DroppingTies,
     Homogenisation,
+    StuckPoints,
     FiniteBox,
     CentralPoint
 ];
+type Openings<'a> = techniques![Isolating];
 type Refinements<'a> = techniques![Ranges, Shaving, Locating, Shaving, Refining, Shaving, Trimming];
-type Completions<'a> = techniques![InnerBox, Alternatives];
+type Completions<'a> = techniques![InnerBox, Alternatives, Confirming];
 
 pub(crate) const PLAN: Plan = Plan::new(&Steps {
     strategies: |context| Box::new(Strategies::new(context)),
+    openings: |context| Box::new(Openings::new(context)),
     refinements: |context| Box::new(Refinements::new(context)),
     completions: |context| Box::new(Completions::new(context)),
 });
@@ -51,7 +55,7 @@ pub(crate) const PLAN: Plan = Plan::new(&Steps {
 #[must_use]
 pub fn techniques() -> Vec<&'static str> {
     let mut names = Vec::new();
-    <((Explorer<Auto>, Strategies), (Refinements, Completions))>::list(&mut names);
+    <((Explorer<Auto>, Strategies), (Openings, (Refinements, Completions)))>::list(&mut names);
     names.sort_unstable();
     names.dedup();
     names

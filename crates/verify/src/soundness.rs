@@ -76,6 +76,7 @@ fn check_inner(rules: &Rules, claim: &Claim, boxes: &[&[Interval]]) -> Finding {
             match proof {
                 Proof::Done => {}
                 Proof::FailsAt(point) => return Finding::refuted_at(point, describe("fails")),
+                Proof::GaveUp if point::holds_exactly(rules, rule, boxes[index]) => {}
                 Proof::GaveUp => {
                     reason.get_or_insert_with(|| describe("may fail"));
                     unproved.insert(index);

@@ -70,6 +70,11 @@ fn the_tutorial_on_debugging_a_design() {
 }
 
 #[test]
+fn the_tutorial_on_a_sketch() {
+    follow("tutorial-sketch.md");
+}
+
+#[test]
 fn the_reference_names_every_command_and_every_option_of_solve() {
     let (folder, page) = (Folder::new(), fs::read_to_string(docs().join("cli.md")).unwrap());
     let (commands, options) = (folder.output("--help"), folder.output("solve --help"));

@@ -20,7 +20,7 @@ fn check_counts_each_row() {
 
 #[test]
 fn each_option_shapes_the_answer_and_is_recorded() {
-    let folder = Folder::new().with("root.ncsp", "var x in [0, 2]\nsoft: x^2 == 2\n");
+    let folder = Folder::new().with("root.ncsp", "var x in [0, 2]\nsoft: x^2 == 2\nsoft: x^4 == 4\n");
     for (arguments, answer, setting) in [
         ("fit.ncsp", ("/level", json!(2)), ("epsilon", Value::Null)),
         ("fit.ncsp --at-least 0.5", ("/level", json!(0.5)), ("at_least", json!(0.5))),
@@ -30,7 +30,7 @@ fn each_option_shapes_the_answer_and_is_recorded() {
         ("fit.ncsp --hard", ("/status", json!("infeasible")), ("hard", json!(true))),
         ("fit.ncsp --algorithm mid --epsilon 0.1", ("/level", json!(2)), ("algorithm", json!("mid"))),
         ("fit.ncsp --seed 7 --box-budget 50", ("/level", json!(2)), ("box_budget", json!(50))),
-        ("root.ncsp", ("/blamed/soft", json!([0])), ("tolerance", Value::Null)),
+        ("root.ncsp", ("/blamed/soft", json!([0, 1])), ("tolerance", Value::Null)),
         ("root.ncsp --tolerance 0.01", ("/status", json!("optimal")), ("tolerance", json!("0.01"))),
     ] {
         let result = folder.json(&format!("solve {arguments}"));

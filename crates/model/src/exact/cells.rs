@@ -67,6 +67,15 @@ impl DecimalCells {
     }
 }
 
+/// From what is stored of each row in turn.
+impl FromIterator<Option<LongCell>> for DecimalCells {
+    fn from_iter<I: IntoIterator<Item = Option<LongCell>>>(cells: I) -> Self {
+        let mut decimals = Self::default();
+        cells.into_iter().enumerate().for_each(|(row, cell)| decimals.note(row, cell));
+        decimals
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use rand::{RngExt, SeedableRng};

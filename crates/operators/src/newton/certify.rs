@@ -42,6 +42,8 @@ pub(super) struct Candidates<'p> {
     pub tight: Vec<Comparison>,
     /// The linear constraints with such a comparison, by priority.
     pub linear: Vec<(u32, Vec<LinearComparison>)>,
+    /// The same constraints, ascending.
+    linear_ids: Vec<u32>,
 }
 
 impl Candidates<'_> {
@@ -51,17 +53,17 @@ impl Candidates<'_> {
     }
 
     fn is_linear(&self, constraint: u32) -> bool {
-        self.linear.iter().any(|(id, _)| *id == constraint)
+        self.linear_ids.binary_search(&constraint).is_ok()
     }
 }
 
 impl Newton<'_> {
     /// What can be proved of `constraints`, which ascend, at a solution next to `point`. `None` if a hard one is
-    /// not near to holding there.
+    /// not near to holding there, or if those that are weigh less than `least`.
     #[doc(hidden)]
-    pub fn certify(&mut self, constraints: &[u32], point: &[f64]) -> Option<Certificate> {
+    pub fn certify(&mut self, constraints: &[u32], point: &[f64], least: u128) -> Option<Certificate> {
         let model = self.model();
-        let (candidates, miss) = self.candidates(constraints, point)?;
+        let (candidates, miss) = self.candidates(constraints, point, least)?;
         let hard = |ids: &[u32]| ids.partition_point(|&id| model.is_hard(id));
         let mut proved = self.in_fractions(&candidates).map(|root| (root, candidates.constraints.clone()));
         for fixes_simple_axes in [true, false] {
@@ -83,13 +85,24 @@ impl Newton<'_> {
             x.abs().max(side.mag().min(largest.max(1e-9 * side.mag().min(1.0))))
         };
         let sizes = point.iter().zip(self.model().domain()).map(size).collect();
-        let found =
-            Candidates { point, sizes, constraints: Vec::new(), tight: Vec::new(), linear: Vec::new() };
+        let found = Candidates {
+            point,
+            sizes,
+            constraints: Vec::new(),
+            tight: Vec::new(),
+            linear: Vec::new(),
+            linear_ids: Vec::new(),
+        };
         let around = (0..point.len()).map(|axis| found.window(axis, ROUNDING)).collect();
         (found, around)
     }
 
-    fn candidates<'p>(&mut self, constraints: &[u32], point: &'p [f64]) -> Option<(Candidates<'p>, f64)> {
+    fn candidates<'p>(
+        &mut self,
+        constraints: &[u32],
+        point: &'p [f64],
+        least: u128,
+    ) -> Option<(Candidates<'p>, f64)> {
         let (model, (mut found, around)) = (self.model(), self.surroundings(point));
         let mut undecided = Vec::new();
         for run in constraints.chunk_by(|&a, &b| model.is_hard(a) == model.is_hard(b)) {
@@ -103,6 +116,7 @@ impl Newton<'_> {
                 found.constraints.push(id);
             }
         }
+        (model.weigh(&found.constraints) >= least).then_some(())?;
         undecided.sort_by_key(|&id| (!model.is_hard(id), std::cmp::Reverse(model.weight(id))));
         let (mut miss, mut comparisons) = (0.0f64, Vec::new());
         for id in undecided {
@@ -116,6 +130,8 @@ impl Newton<'_> {
             );
             found.linear.extend(self.linear_comparisons(id).map(|comparisons| (id, comparisons)));
         }
+        found.linear_ids.extend(found.linear.iter().map(|(id, _)| id));
+        found.linear_ids.sort_unstable();
         found.tight.sort_by_key(|comparison| !comparison.is_equality());
         Some((found, miss))
     }
@@ -150,7 +166,13 @@ impl Newton<'_> {
 
         let is_linear = candidates.tight.iter().all(|each| candidates.is_linear(each.constraint));
         let float: fn(f64, Interval) -> BigRational = |_, window| exactly(simplest_float(window));
-        let coarse = [1e-2, 1e-4, 1e-9].map(|share| (float, share)).into_iter().filter(|_| is_linear);
+        // Refinement stops just inside an inequality, so only one side of the point may have room.
+        let above: fn(f64, Interval) -> BigRational =
+            |x, window| exactly(simplest_float(Interval::new(x, window.hi())));
+        let below: fn(f64, Interval) -> BigRational =
+            |x, window| exactly(simplest_float(Interval::new(window.lo(), x)));
+        let coarse = [(float, 1e-2), (above, 1e-2), (below, 1e-2), (float, 1e-4), (float, 1e-9)];
+        let coarse = coarse.into_iter().filter(|_| is_linear);
         let fine = [
             (float, ROUNDING),
             (shortest_decimal, ROUNDING),
@@ -198,7 +220,7 @@ impl Newton<'_> {
     /// is no equality, or if they are singular there, so that the rank says nothing. It is no proof.
     #[doc(hidden)]
     pub fn freedom(&mut self, constraints: &[u32], point: &[f64]) -> Option<usize> {
-        let (candidates, _) = self.candidates(constraints, point)?;
+        let (candidates, _) = self.candidates(constraints, point, 0)?;
         let equalities: Vec<Comparison> =
             candidates.tight.iter().copied().filter(Comparison::is_equality).collect();
         let is_free = |side: &Interval| side.lo().next_up() < side.hi();

@@ -17,6 +17,8 @@ use crate::{Hc4Revise, Oco};
 /// The box is this many times as wide as its image, so that a checker with other rounding proves it too.
 const SLACK: f64 = 4.0;
 const MOST_INFLATIONS: usize = 5;
+/// The Jacobian is dense, and one of this size takes about a second to invert.
+const MOST_CELLS: usize = 1_000_000;
 /// A float of at most 24 bits this near to a coordinate is unlikely to be so by chance.
 const SIMPLE_BITS: u32 = 24;
 const SIMPLE_DISTANCE: f64 = 1e-13;
@@ -46,6 +48,7 @@ impl Newton<'_> {
         }
         let closed: Vec<Comparison> =
             candidates.tight.iter().copied().filter(|each| !each.is_strict()).collect();
+        (closed.len().min(super::MOST_EQUATIONS) * point.len() <= MOST_CELLS).then_some(())?;
         let equations = self.independent(&closed, &point, &scales);
         let enclosure = self.enclose(&equations, &point, &scales)?;
         let held = self.held(candidates, &equations, &enclosure);
@@ -70,7 +73,7 @@ impl Newton<'_> {
             (IntervalBox::from_point(point), ShortestStep::new(scales), Vec::new());
         let mut independent = equations.to_vec();
         independent.retain(|equation| {
-            span.rank() < point.len() && {
+            span.rank() < point.len().min(super::MOST_EQUATIONS) && {
                 self.sweep.evaluate(equation.constraint, &sides);
                 self.sweep.gradient(equation, &mut gradient) && span.add(&gradient, 0.0)
             }

@@ -29,7 +29,7 @@ use self::{
 use crate::Classifier;
 
 /// The linear algebra is dense, so equalities beyond this many are not used.
-pub const MOST_EQUATIONS: usize = 500;
+const MOST_EQUATIONS: usize = 500;
 /// Steps are repeated while some side loses half of its width. They converge quadratically, so this is plenty.
 const MOST_STEPS: usize = 12;
 
@@ -120,7 +120,7 @@ impl<'a> Newton<'a> {
         constraints.sort_unstable();
         constraints.dedup();
         self.refine(&constraints, &mut point, model.domain());
-        let (root, held) = self.certify(&constraints, &point)?.proved?;
+        let (root, held) = self.certify(&constraints, &point, 0)?.proved?;
         (held == constraints).then_some(root)
     }
 
@@ -145,6 +145,18 @@ impl<'a> Newton<'a> {
         self.equations(constraints, region).len()
     }
 
+    /// The rank at a point of the equalities that are nearest to holding there. It is no proof.
+    #[doc(hidden)]
+    pub fn rank(&mut self, constraints: &[u32], point: &[f64]) -> usize {
+        let (sides, mut equations) = (IntervalBox::from_point(point), Vec::new());
+        for &constraint in constraints.iter().take(MOST_EQUATIONS) {
+            self.sweep.evaluate(constraint, &sides);
+            self.sweep.add_nearest(&mut equations);
+        }
+        equations.retain(Comparison::is_equality);
+        self.independent(&equations, point, &self.scales(point, self.model().domain())).len()
+    }
+
     /// Whether the linear equalities among `constraints` are proved, in fractions, to have no common solution.
     #[doc(hidden)]
     pub fn contradict_exactly(&mut self, constraints: &[u32]) -> bool {
@@ -161,24 +173,41 @@ impl<'a> Newton<'a> {
         contradict
     }
 
-    /// Each axis's share in the spread of each constraint on `region`, summed: the relative smear.
+    /// Each axis's share in the spread of each undecided comparison on `region`, summed: the relative smear.
+    /// It is above 0 on every axis that an undecided constraint uses.
     #[doc(hidden)]
     pub fn smear(&mut self, constraints: &[u32], region: &[Interval]) -> Vec<f64> {
         let (mut smear, mut comparisons, mut gradient) = (vec![0.0; region.len()], Vec::new(), Vec::new());
         for &constraint in constraints {
-            self.sweep.evaluate(constraint, region);
-            comparisons.clear();
-            self.sweep.add_necessary(&mut comparisons);
-            let undecided = comparisons.iter().find(|each| self.sweep.verdict(each) == Verdict::Undecided);
-            if !undecided.is_some_and(|each| self.sweep.gradient(each, &mut gradient)) {
-                gradient.clear();
-                gradient.extend(self.sweep.tape(constraint).axes().iter().map(|&axis| (axis, Interval::ONE)));
+            let (sweep, axes) = (
+                &mut self.sweep,
+                self.classifier.model().tapes()[self.classifier.model().tape_of(constraint)].axes(),
+            );
+            sweep.evaluate(constraint, region);
+            if sweep.holds_if(|edge| sweep.verdict(edge) == Verdict::HoldsEverywhere) {
+                continue;
             }
-            let spread = |&(axis, slope): &(usize, Interval)| {
-                (slope.mag() * region[axis].width().min(1e150)).min(1e300)
-            };
-            let total: f64 = gradient.iter().map(spread).sum();
-            gradient.iter().filter(|_| total > 0.0).for_each(|entry| smear[entry.0] += spread(entry) / total);
+            axes.iter().for_each(|&axis| smear[axis] += f64::MIN_POSITIVE);
+            comparisons.clear();
+            sweep.add_necessary(&mut comparisons);
+            comparisons.retain(|each| sweep.verdict(each) == Verdict::Undecided);
+            for index in 0..comparisons.len().max(1) {
+                let comparison = comparisons.get(index);
+                if !comparison.is_some_and(|each| sweep.gradient(each, &mut gradient)) {
+                    gradient.clear();
+                    gradient.extend(axes.iter().map(|&axis| (axis, Interval::ONE)));
+                }
+                // For a bound on one variable, contraction does more than splits.
+                let is_bound = gradient.len() == 1 && comparison.is_some_and(|each| !each.is_equality());
+                let spread = |&(axis, slope): &(usize, Interval)| {
+                    (slope.mag() * region[axis].width().min(1e150)).min(1e300)
+                };
+                let total = gradient.iter().map(spread).sum::<f64>() * if is_bound { 1e3 } else { 1.0 };
+                gradient
+                    .iter()
+                    .filter(|_| total > 0.0)
+                    .for_each(|entry| smear[entry.0] += spread(entry) / total);
+            }
         }
         smear
     }

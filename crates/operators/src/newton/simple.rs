@@ -48,3 +48,17 @@ pub(super) fn shortest_decimal(x: f64, window: Interval) -> BigRational {
     let decimal = inside.and_then(|text| text.parse::<Fraction>().ok());
     decimal.map_or_else(|| exactly(x), |decimal| decimal.big().into_owned())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_simplest_float_has_the_fewest_bits() {
+        for (low, high, expected) in
+            [(0.3, 0.4, 0.375), (-7.5, -6.1, -7.0), (-1.0, 0.0, 0.0), (0.1, 0.1, 0.1), (3.0, 3.9, 3.0)]
+        {
+            assert_eq!(simplest_float(Interval::new(low, high)), expected);
+        }
+    }
+}

@@ -37,7 +37,7 @@ from ._functions import (
     tanh,
 )
 from ._model import Model, load, load_result
-from ._result import Interrupted, Picture, Progress, Region, Result
+from ._result import Interrupted, Near, Picture, Progress, Region, Result, Root
 
 __version__ = VERSION
 __all__ = [
@@ -48,11 +48,13 @@ __all__ = [
     "Finding",
     "Interrupted",
     "Model",
+    "Near",
     "Picture",
     "Progress",
     "Region",
     "Relaxation",
     "Result",
+    "Root",
     "Verification",
     "acos",
     "asin",

@@ -35,6 +35,7 @@ class Relaxation:
         too_little: An amount proved not to suffice, if one is known.
         enough: An amount proved to suffice, if one is known.
         bounds: Each constant bound that moves: its old value, and one that works.
+        correction: For an equality, the number that was typed, and what it would be where the rest holds.
     """
 
     constraint: str
@@ -42,6 +43,7 @@ class Relaxation:
     too_little: float | None
     enough: float | None
     bounds: list[tuple[float, float]]
+    correction: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,7 @@ def read_explanation(text: str, as_json: str) -> Explanation:
             None if each["too_little"] is None else float(each["too_little"]),
             each["enough"],
             [(bound["from"], bound["to"]) for bound in each["bounds"]],
+            each["correction"] and (each["correction"]["from"], each["correction"]["to"]),
         )
         for each in found["relaxations"]
     ]

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._float_mode import in_default_mode
 from ._interop import OnClassOnly, make_polars_defer
-from ._numbers import Number, column, enclose, enclose_column, is_number
+from ._numbers import Number, column, enclose_column, fractions, is_number, real
 
 Operand: TypeAlias = "Expr | Number | ArrayLike"
 
@@ -227,9 +227,9 @@ class Condition(_Formula):
 @in_default_mode
 def _constant(value: Any) -> tuple[_core.Expr, Shape]:
     if is_number(value):
-        return _core.Expr.constant(*enclose(value)), Shape()
+        return _core.Expr.constant(real(value)), Shape()
     lows, highs = enclose_column(value)
-    return _core.Expr.column(lows.tobytes(), highs.tobytes()), Shape(len(lows))
+    return _core.Expr.column(lows.tobytes(), highs.tobytes(), fractions(value, lows, highs)), Shape(len(lows))
 
 
 @in_default_mode
@@ -305,7 +305,7 @@ def _join(
     return _condition(join(first._native, second._native), first._shape.joined(second._shape))
 
 
-pi = expression(_core.Expr.constant(math.pi, math.nextafter(math.pi, 4)), Shape())
+pi = expression(_core.Expr.constant((math.pi, math.nextafter(math.pi, 4), None)), Shape())
 """The real number, where `math.pi` is a float just below it."""
 
 _UNARY = {

@@ -17,7 +17,7 @@ from . import _core, _options
 from ._audit import Explanation, Verification, read_explanation, read_verification
 from ._expr import Condition, Expr, Shape, expression
 from ._float_mode import in_default_mode
-from ._numbers import Number, enclose, enclose_column, exact_text, is_number, score
+from ._numbers import Number, enclose, enclose_column, exact_text, is_number, real, score
 from ._result import Interrupted, Path, Progress, Result
 from ._waiting import wait_for
 
@@ -36,8 +36,8 @@ class Model:
     def var(self, name: str, low: Number = -math.inf, high: Number = math.inf) -> Expr:
         """Adds a variable with the domain `[low, high]`."""
 
-        def bound(value: Number, absent: float) -> tuple[float, float] | None:
-            return None if is_number(value) and value == absent else enclose(value, f"a bound of {name!r}")
+        def bound(value: Number, absent: float) -> tuple[float, float, str | None] | None:
+            return None if is_number(value) and value == absent else real(value, f"a bound of {name!r}")
 
         axis = self._native.var(name, bound(low, -math.inf), bound(high, math.inf))
         self._tokens.append(uuid.uuid4().hex)

@@ -15,6 +15,8 @@ Number: TypeAlias = int | float | Decimal | Fraction | np.integer[Any] | np.floa
 Floats: TypeAlias = NDArray[np.float64]
 
 _LARGEST_EXACT_INTEGER = 2**53
+_MOST_BITS = 4096
+_MOST_EXACT_ROWS = 5000
 
 
 def is_number(value: object) -> bool:
@@ -40,6 +42,32 @@ def enclose(value: Any, what: str = "a number in the model") -> tuple[float, flo
         nearest if rounded <= value else math.nextafter(nearest, -math.inf),
         nearest if rounded >= value else math.nextafter(nearest, math.inf),
     )
+
+
+def real(value: Any, what: str = "a number in the model") -> tuple[float, float, str | None]:
+    """`enclose`, and the number as a fraction if it is no float."""
+    low, high = enclose(value, what)
+    return low, high, None if low == high else _fraction(value)
+
+
+def _fraction(value: Any) -> str | None:
+    """None if it is too long to be worth exact arithmetic."""
+    if isinstance(value, Decimal):
+        return str(value)
+    if isinstance(value, np.floating):
+        value = Fraction(*value.as_integer_ratio())
+    if not isinstance(value, numbers.Rational):
+        return None
+    top, bottom = int(value.numerator), int(value.denominator)
+    return f"{top}/{bottom}" if max(top.bit_length(), bottom.bit_length()) <= _MOST_BITS else None
+
+
+def fractions(values: Any, lows: Floats, highs: Floats) -> list[str | None] | None:
+    """The fraction of each of the first cells that is no float, given `enclose_column`; None if all are floats."""
+    if (lows == highs).all():
+        return None
+    cells = zip(column(values, "the data")[:_MOST_EXACT_ROWS], lows, highs, strict=False)
+    return [None if low == high else _fraction(cell) for cell, low, high in cells]
 
 
 def column(values: Any, what: str) -> NDArray[Any]:

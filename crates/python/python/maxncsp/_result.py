@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
@@ -30,13 +32,60 @@ class Progress:
 
 
 @dataclass(frozen=True, eq=False)
+class Root:
+    """A real point proved to satisfy the hard constraints and a subset of the soft ones.
+
+    Attributes:
+        point: Its coordinates, or floats near them if it has `exact` or `box`.
+        subset: An index into `Result.subsets`.
+        exact: Its coordinates, if they are fractions and not all floats.
+        box: Otherwise a box proved to hold it, of shape (variables, 2), unless it is `point` itself.
+        freedom: The degrees of freedom that equalities leave there, if that is known.
+    """
+
+    point: Floats
+    subset: int
+    exact: list[Fraction] | None
+    box: Floats | None
+    freedom: int | None
+
+
+def _root(found: dict[str, Any]) -> Root:
+    exact = None if found["exact"] is None else [_fraction(text) for text in found["exact"]]
+    box = None if found["enclosure"] is None else np.frombuffer(found["enclosure"]).reshape(-1, 2)
+    return Root(np.array(found["point"]), found["subset"], exact, box, found["freedom"])
+
+
+def _fraction(text: str) -> Fraction:
+    # `int` refuses text of more than 4,300 digits.
+    top, _, bottom = text.partition("/")
+    return Fraction(int(Decimal(top)), int(Decimal(bottom or 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class Near:
+    """A point that would beat the lower bound but for rounding. It is no proof.
+
+    Attributes:
+        subset: The constraints that hold there to within rounding, as an index into `Result.subsets`.
+        miss: About how far the worst of them is from holding.
+    """
+
+    point: Floats
+    score: int | float | None
+    subset: int
+    miss: float
+
+
+@dataclass(frozen=True, eq=False)
 class Region:
-    """Boxes that are joined by touch, of which one is inner or holds the best point.
+    """Boxes that are joined by touch, of which one is inner or holds a proved point.
 
     Attributes:
         hull: The smallest box around them, of shape (variables, 2).
         point: A point well inside.
         subsets: The subsets proved in it, as indices into `Result.subsets`.
+        root: If it has no inner box, the proved point for which `point` stands.
     """
 
     hull: Floats
@@ -44,6 +93,7 @@ class Region:
     subsets: list[int]
     inner_volume: float
     boundary_volume: float
+    root: Root | None = None
 
 
 class Result:
@@ -55,7 +105,7 @@ class Result:
         lower: The score that `point` is proved to reach, or None if no point is known.
         upper: No point scores more. None if the model is infeasible.
         level: The score that is paved, or None with `optimum_only`.
-        point: A best point, or None.
+        point: A best point, or None. Where that solves equalities, floats near it: see `roots`.
         variables: The name of each axis.
         nodes: The boxes examined.
         seconds: The time of the search.
@@ -93,6 +143,17 @@ class Result:
         if self._best_subset is not None:
             mask[self._subset(self._best_subset)] = True
         return mask
+
+    @cached_property
+    def roots(self) -> list[Root]:
+        """The best point with its proof, and then a point of each region that only such a proof confirms."""
+        return [_root(found) for found in self._answer.roots()]
+
+    @cached_property
+    def near(self) -> Near | None:
+        """After a gap, a better point at which the constraints agree to within rounding, if there is one."""
+        found = self._answer.near()
+        return None if found is None else Near(np.array(found[0]), score(found[1]), found[2], found[3])
 
     @cached_property
     def inner(self) -> Floats:
@@ -147,6 +208,7 @@ class Result:
             Region(
                 **found
                 | {"hull": np.frombuffer(found["hull"]).reshape(-1, 2), "point": np.array(found["point"])}
+                | {"root": found["root"] and _root(found["root"])}
             )
             for found in self._answer.regions()
         ]

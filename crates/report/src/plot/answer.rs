@@ -30,6 +30,9 @@ pub const BOUNDARY: usize = 0;
 /// The index in [`COLOURS`] that subsets share once the others are taken.
 pub const OTHERS: usize = COLOURS.len() - 1;
 
+/// More marks would only hide each other.
+pub const MOST_ROOTS: usize = 2000;
+
 /// What a panel shows: a variable against another, or against the score.
 #[derive(Clone, Copy)]
 pub struct Plane {
@@ -164,9 +167,24 @@ impl<'a> Answer<'a> {
 
     /// The witness on a plane.
     pub fn best_point(&self, plane: Plane) -> Option<[f64; 2]> {
-        let point = self.solution.witness()?.point();
-        let score = || self.solution.lower().map_or(0.0, Score::to_f64);
-        Some([point[plane.x], plane.y.map_or_else(score, |axis| point[axis])])
+        Some(self.on(plane, self.solution.witness()?.point(), self.solution.lower()))
+    }
+
+    /// The further roots on a plane.
+    pub fn roots(&self, plane: Plane) -> impl Iterator<Item = [f64; 2]> {
+        let roots = self.solution.roots().iter().take(MOST_ROOTS);
+        roots.map(move |root| {
+            self.on(plane, root.point(), self.score(root.subset()).or(self.solution.level()))
+        })
+    }
+
+    /// The near point on a plane.
+    pub fn near_point(&self, plane: Plane) -> Option<[f64; 2]> {
+        self.solution.near().map(|near| self.on(plane, near.point(), Some(near.score())))
+    }
+
+    fn on(&self, plane: Plane, point: &[f64], score: Option<Score>) -> [f64; 2] {
+        [point[plane.x], plane.y.map_or_else(|| score.map_or(0.0, Score::to_f64), |axis| point[axis])]
     }
 
     /// The range of the score's axis.

@@ -16,6 +16,14 @@ pub fn best_point(centre: Point) -> Shape {
     Shape::Circle { centre, radius: 3.0, fill: Some(PAPER), edge: Pen::solid(INK, 1.5) }
 }
 
+pub fn root(centre: Point) -> Shape {
+    Shape::Circle { centre, radius: 2.2, fill: Some(INK), edge: Pen::solid(INK, 1.0) }
+}
+
+pub fn near_point(centre: Point) -> Shape {
+    Shape::Circle { centre, radius: 5.0, fill: None, edge: Pen::solid(COLOURS[1], 1.5) }
+}
+
 pub fn ring(centre: Point) -> Shape {
     Shape::Circle { centre, radius: 7.0, fill: None, edge: Pen::solid(INK, 0.8) }
 }
@@ -30,6 +38,8 @@ pub struct Key {
     pub ruled_out: bool,
     pub rings: bool,
     pub best_point: bool,
+    pub roots: bool,
+    pub near_point: bool,
 }
 
 enum Symbol {
@@ -48,6 +58,8 @@ pub fn draw(answer: &Answer, key: &Key, scene: &mut Scene, corner: Point, room: 
         (key.ruled_out, Symbol::Swatch(RULED_OUT), "ruled out"),
         (key.rings, Symbol::Mark(ring), "boxes too small to see"),
         (key.best_point, Symbol::Mark(best_point), "a best point"),
+        (key.roots, Symbol::Mark(root), "other proved solutions"),
+        (key.near_point, Symbol::Mark(near_point), "a point that holds to within rounding"),
     ];
     let marks = marks.into_iter().filter(|mark| mark.0).map(|(_, symbol, text)| (symbol, text.to_owned()));
     let swatches = swatches(answer).into_iter().map(|(colour, text)| (Symbol::Swatch(colour), text));

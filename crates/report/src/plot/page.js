@@ -116,11 +116,16 @@ function drawBoxes(colour) {
 function drawMarks() {
   Object.assign(pen, { fillStyle: "#fff", strokeStyle: INK, lineWidth: 1.5 });
   if (hovered >= 0) pen.strokeRect(...rectangle(hovered));
-  if (!data.witness) return;
-  pen.beginPath();
-  pen.arc(pixel(0, data.witness[axes[0]]), pixel(1, data.witness[axes[1]]), 3, 0, 2 * Math.PI);
-  pen.fill();
-  pen.stroke();
+  const mark = (point, radius, fillStyle, strokeStyle) => {
+    Object.assign(pen, { fillStyle, strokeStyle });
+    pen.beginPath();
+    pen.arc(pixel(0, point[axes[0]]), pixel(1, point[axes[1]]), radius, 0, 2 * Math.PI);
+    pen.fill();
+    pen.stroke();
+  };
+  data.roots.forEach((root) => mark(root, 2, INK, INK));
+  if (data.near) mark(data.near, 5, "transparent", data.colours[1]);
+  if (data.witness) mark(data.witness, 3, "#fff", INK);
 }
 
 /** Round values along a side, and what is taken from their labels when they share many digits. */
@@ -246,6 +251,8 @@ function writeLegend() {
   if (has("ruledOut")) explain("ruled out", { background: RULED_OUT, height: "12px" });
   const dot = { width: "5px", height: "5px", border: `1.5px solid ${INK}`, borderRadius: "50%" };
   if (data.witness) explain("a best point", dot);
+  if (data.roots.length) explain("other proved solutions", { ...dot, background: INK });
+  if (data.near) explain("a point that holds to within rounding", { ...dot, borderColor: data.colours[1] });
 }
 
 function listen() {

@@ -34,6 +34,9 @@ pub fn write(answer: &Answer) -> String {
     }
     let mut spans: Vec<_> = answer.spans.clone();
     let mut witness = answer.solution.witness().map(|witness| witness.point().to_vec());
+    let roots = answer.solution.roots().iter().take(super::answer::MOST_ROOTS);
+    let mut roots: Vec<_> = roots.map(|root| root.point().to_vec()).collect();
+    let mut near = answer.solution.near().map(|near| near.point().to_vec());
     let mut domain: Vec<_> = (0..dimension).map(|axis| answer.domain(axis).unwrap_or(spans[axis])).collect();
     let mut variables: Vec<String> = answer.variables.iter().map(|name| shortened(name)).collect();
     let mut heights = Vec::new();
@@ -41,7 +44,9 @@ pub fn write(answer: &Answer) -> String {
         variables.push("score".to_owned());
         spans.push(answer.score_span());
         domain.push(answer.score_span());
-        witness = answer.best_point(Plane { x: 0, y: None }).map(Vec::from);
+        let plane = Plane { x: 0, y: None };
+        (witness, near) = (answer.best_point(plane).map(Vec::from), answer.near_point(plane).map(Vec::from));
+        roots = answer.roots(plane).map(Vec::from).collect();
         heights = merged.iter().map(|group| answer.height(group.subset)).collect();
     }
     let pairs = |spans: &[view::Span]| spans.iter().map(|span| [span.low, span.high]).collect::<Vec<_>>();
@@ -54,6 +59,8 @@ pub fn write(answer: &Answer) -> String {
         "answer": pairs(&spans),
         "domain": pairs(&domain),
         "witness": witness,
+        "roots": roots,
+        "near": near,
         "colours": COLOURS.map(|colour| colour.to_string()),
         "legend": swatches.collect::<Vec<_>>(),
         "layers": layers(answer),

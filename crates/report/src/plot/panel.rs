@@ -4,7 +4,7 @@ use super::{
     answer::{Answer, BOUNDARY, COLOURS},
     cover::{self, Grid},
     labels,
-    legend::{HARD_PEN, Key, RULED_OUT, SCORE_PEN, SOFT_PEN, best_point, ring},
+    legend::{HARD_PEN, Key, RULED_OUT, SCORE_PEN, SOFT_PEN, best_point, near_point, ring, root},
     outline, profile,
     scene::{self, Anchor, Colour, FAINT_INK, INK, Pen, Point, Scene, Text},
     ticks::Ticks,
@@ -63,6 +63,14 @@ impl Panel {
             }
         }
         let is_inside = |point: &Point| self.shows(point.map(|value| Span { low: value, high: value }));
+        for point in answer.roots(self.plane).filter(is_inside) {
+            scene.shapes.push(root(self.place(point)));
+            key.roots = true;
+        }
+        if let Some(point) = answer.near_point(self.plane).filter(is_inside) {
+            scene.shapes.push(near_point(self.place(point)));
+            key.near_point = true;
+        }
         if let Some(point) = answer.best_point(self.plane).filter(is_inside) {
             scene.shapes.push(best_point(self.place(point)));
             key.best_point = true;

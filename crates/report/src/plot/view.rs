@@ -83,6 +83,13 @@ pub fn answer_spans(solution: &Solution, domain: impl Fn(usize) -> Interval) -> 
     let span = |axis: usize| {
         let hull = inner[axis].hull(boundary[axis]);
         let hull = if hull.low <= hull.high { hull } else { domain(axis).into() };
+        // The box round a root is a point at any scale that shows its constraints.
+        let is_root =
+            solution.witness().is_some_and(|witness| witness.freedom().is_some() || !witness.is_float());
+        if is_root && hull.width() < 1e-9 * hull.high.abs().max(1e-3) {
+            let middle = if hull.low <= 0.0 && 0.0 <= hull.high { 0.0 } else { hull.high };
+            return Span::around(middle, middle);
+        }
         if hull.width() < FARTHEST {
             return Span::around(hull.low, hull.high);
         }

@@ -105,6 +105,9 @@ impl Summary<'_> {
         let (model, solution) = (self.report.model(), self.report.solution());
         let is_a_design = model.constraints().iter().all(|constraint| constraint.rows() <= 1);
         let has_conflict = match solution.status() {
+            Status::Gap => {
+                is_a_design && solution.near().is_some_and(|near| near.score() != model.total_weight())
+            }
             Status::Infeasible => true,
             Status::Optimal => is_a_design && solution.lower() != Some(model.total_weight()),
             _ => false,

@@ -1,6 +1,5 @@
 //! The constraints that are given up, and those to blame for a gap.
 
-use maxncsp_interval::IntervalBox;
 use maxncsp_search::Status;
 
 use super::{
@@ -21,7 +20,8 @@ impl Summary<'_> {
             return Vec::new();
         }
         let (given_up, depends) = match (solution.inner().len(), self.report.regions().confirmed().len()) {
-            (0, _) => ("Given up at the best point", ""),
+            (0, _) if solution.roots().is_empty() => ("Given up at the best point", ""),
+            (0, _) => ("Given up at every proved point", "Kept at some proved points, given up at others"),
             // The boundary boxes may well hide other best choices.
             _ if self.inner_share().is_some_and(|share| share < 0.5) => {
                 ("Given up in every inner box", "Kept in some inner boxes, given up in others")
@@ -57,7 +57,7 @@ impl Summary<'_> {
 
         let (mut judge, solution) = (Judge::soft(self.report.model()), self.report.solution());
         let witness = solution.witness().expect("outcomes are listed only with a witness");
-        let (point, held) = (IntervalBox::from_point(witness.point()), &solution.subsets()[witness.subset()]);
+        let (point, held) = (witness.sides(), &solution.subsets()[witness.subset()]);
         let rows = listed.into_iter().map(|index| {
             let (statement, row) = judge.locate(index);
             let state = match misses[index] {
@@ -89,7 +89,7 @@ impl Summary<'_> {
             }
             count => format!(
                 "The search could not decide {}. That happens where regions only touch, where an equality \
-                 must hold exactly, or where one of the paper's algorithms reaches its epsilon.",
+                 is singular, or where one of the paper's algorithms reaches its epsilon.",
                 series(names, count, self.list_length)
             ),
         })

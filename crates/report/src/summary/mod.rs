@@ -2,6 +2,7 @@
 
 mod advice;
 mod constraints;
+mod equalities;
 mod layout;
 mod places;
 mod point;
@@ -159,12 +160,28 @@ impl Summary<'_> {
 impl fmt::Display for Summary<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         with_default_float_mode(|| {
-            let mut sections = vec![
-                self.verdict_within().unwrap_or_else(|| self.verdict() + &self.blame()),
-                self.variables(),
-                self.regions(),
-            ];
-            sections.extend(self.constraints());
+            let solution = self.report.solution();
+            // What is proved of a level that a near point beats would only advise giving up what agrees.
+            let mut sections = match solution.near() {
+                Some(near) => {
+                    let blame =
+                        if Some(near.score()) < solution.upper() { self.blame() } else { String::new() };
+                    vec![
+                        self.verdict() + &self.agreement(near) + &blame,
+                        self.variables(),
+                        self.given_up_near(near),
+                    ]
+                }
+                None => [
+                    vec![
+                        self.verdict_within().unwrap_or_else(|| self.verdict() + &self.blame()),
+                        self.variables(),
+                        self.regions() + &self.freedom(),
+                    ],
+                    self.constraints(),
+                ]
+                .concat(),
+            };
             sections.extend([self.advice(), self.effort()]);
             sections.retain(|section| !section.is_empty());
             f.write_str(sections.join("\n").trim_end())

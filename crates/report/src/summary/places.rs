@@ -13,15 +13,20 @@ use crate::{
     digits::{grouped, outward},
 };
 
-pub(super) const MOST_VARIABLES: usize = 50;
+const MOST_VARIABLES: usize = 50;
 const MOST_AXES_ON_A_LINE: usize = 4;
 
 impl Summary<'_> {
+    pub(super) fn most_variables(&self) -> usize {
+        MOST_VARIABLES.max(self.list_length)
+    }
+
     pub(super) fn regions(&self) -> String {
         let (solution, regions) = (self.report.solution(), self.report.regions());
         let hulls = regions.confirmed().iter().map(Region::hull);
         let unconfirmed = regions.unconfirmed().len();
         let groups = counted(unconfirmed, "group", "groups");
+        let isolated = self.isolated_solutions();
         let mut text = match (solution.level(), hulls.len(), unconfirmed) {
             _ if solution.status() == Status::Infeasible => return String::new(),
             (None, ..) => return String::new(),
@@ -33,6 +38,7 @@ impl Summary<'_> {
                     "No region is confirmed. What is left is {groups} of boundary boxes:\n{table}"
                 );
             }
+            _ if isolated.is_some() => isolated.unwrap_or_default(),
             (_, 1, 0) => "One connected region.\n".to_owned(),
             (_, 1, _) => format!("One confirmed region:\n{}", self.hull_table(hulls)),
             (_, count, _) => {
@@ -49,7 +55,7 @@ impl Summary<'_> {
         let (variables, count) = (self.report.model().variables(), hulls.len());
         let mut rows = Vec::new();
         for (index, hull) in hulls.enumerate().take(self.list_length) {
-            let sides = variables.iter().zip(hull).take(MOST_VARIABLES.max(self.list_length));
+            let sides = variables.iter().zip(hull).take(self.most_variables());
             let ranges: Vec<_> = sides
                 .map(|(variable, &side)| format!("{} in {}", name(variable.name()), outward(side)))
                 .collect();

@@ -4,9 +4,9 @@ use maxncsp_interval::{Interval, IntervalBox};
 
 use super::{
     Summary,
+    equalities::is_narrow,
     layout::{name, paragraph, rest, series, table},
-    places::MOST_VARIABLES,
-    point::short_witness,
+    point::{approximate, caveat, short_witness},
     room::room_round_witness,
 };
 use crate::digits::{Rounding, outward, resolution, rounded};
@@ -17,7 +17,11 @@ const LOOSE: f64 = 1.25;
 impl Summary<'_> {
     pub(super) fn variables(&self) -> String {
         let (solution, variables) = (self.report.solution(), self.report.model().variables());
-        let (point, hull) = (short_witness(self.report), self.ranges());
+        let point =
+            solution.near().map(|near| approximate(near.point())).or_else(|| short_witness(self.report));
+        let hull = self.ranges().filter(|hull| !(is_narrow(hull) && self.isolated_solutions().is_some()));
+        let hull = hull.filter(|_| solution.near().is_none() || solution.witness().is_none());
+        let witness = solution.witness().filter(|_| solution.near().is_none());
         if variables.is_empty() || (point.is_none() && hull.is_none()) {
             return String::new();
         }
@@ -34,10 +38,12 @@ impl Summary<'_> {
             ),
         };
         let each = |sides: &[Interval]| sides.iter().map(|&side| outward(side)).collect::<Vec<_>>();
-        let room = point.as_ref().and_then(|point| room_round_witness(self.report, point));
+        let has_room = witness.is_some_and(|witness| witness.is_float());
+        let room =
+            point.as_ref().filter(|_| has_room).and_then(|point| room_round_witness(self.report, point));
         let columns = [
             ("variable", Some(variables.iter().map(|variable| name(variable.name())).collect())),
-            (point_title, point),
+            (if solution.near().is_some() { "near point" } else { point_title }, point),
             ("all may vary by", room),
             (&range_title, hull.as_deref().map(each)),
             (
@@ -51,13 +57,15 @@ impl Summary<'_> {
         ];
         let columns: Vec<(&str, Vec<String>)> =
             columns.into_iter().filter_map(|(title, cells)| Some((title, cells?))).collect();
-        let shown = MOST_VARIABLES.max(self.list_length);
+        let shown = self.most_variables();
         let mut rows = vec![columns.iter().map(|(title, _)| title.to_string()).collect()];
         rows.extend(
             (0..variables.len().min(shown))
                 .map(|axis| columns.iter().map(|(_, cells)| cells[axis].clone()).collect()),
         );
-        table(&rows) + &rest(variables.len(), shown)
+        table(&rows)
+            + &rest(variables.len(), shown)
+            + &witness.and_then(caveat).as_deref().map(paragraph).unwrap_or_default()
     }
 
     /// The hull of the boxes, less those beyond the finite box within which the answer is proved.
@@ -78,6 +86,9 @@ impl Summary<'_> {
         inner.for_each(|sides| {
             reach.iter_mut().zip(sides).for_each(|(reach, &side)| *reach = reach.hull(side))
         });
+        // No budget gives the solutions of equalities more inner boxes.
+        let solution = self.report.solution();
+        solution.witness().is_none_or(|witness| witness.freedom().is_none()).then_some(())?;
         let is_loose = ranges.iter().zip(&reach).any(|(range, reach)| range.width() > LOOSE * reach.width());
         (is_loose && self.report.solution().stop_reason().is_none()).then_some(reach)
     }

@@ -1,7 +1,7 @@
 use maxncsp_interval::Relation;
-use maxncsp_model::{Condition, Constraint, Model};
+use maxncsp_model::{Condition, Constraint, Fraction, Model};
 use maxncsp_report::{Report, internal::Spelling};
-use maxncsp_search::{Goal, Solution, Witness};
+use maxncsp_search::{Algorithm, Goal, Settings, Solution, Witness, solve};
 
 use crate::{Result, paving, readings, solved};
 
@@ -52,9 +52,16 @@ fn a_gap_names_what_is_to_blame_and_where_solutions_may_lie() -> Result {
     let mut model = Model::new();
     let x = model.var("x", -2.0, 2.0)?;
     model.add(Constraint::hard(Condition::compare(x.sqr(), Relation::Eq, 2.0)).named("root\u{1b}[0m"))?;
-    let present =
-        ["Gap", r"could not decide root\u{1b}[0m", "--tolerance T", "2 groups", "x in [-1.41", "x in [1.41"];
-    assert_tells(&model, Goal::Best, &present, &["\u{1b}"]);
+    let coarse = Settings::default().with_algorithm(Algorithm::SplitEval).with_epsilon(1e-6);
+    let text = told(&model, &solve(&model, &coarse)?);
+    for part in
+        ["Gap", r"could not decide root\u{1b}[0m", "--tolerance T", "2 groups", "x in [-1.41", "x in [1.41"]
+    {
+        assert!(text.contains(part) && !text.contains('\u{1b}'), "no `{part}` in: {text}");
+    }
+    model.hard(x.pow(4.0).equals(4.0))?;
+    let present = [r"root\u{1b}[0m, hard2 agree to within rounding", "near point", "1.414213562"];
+    assert_tells(&model, Goal::Best, &present, &["\u{1b}", "Given up"]);
     assert_tells(&model, Goal::OptimumOnly, &["Gap"], &["Finite bounds"]);
     let mut open = model.clone();
     open.var("y", 0.0, f64::INFINITY)?;
@@ -92,5 +99,31 @@ fn weights_are_told_and_rows_without_one_are_not_counted() -> Result {
         &["1 of the 2 soft constraints with a weight, worth 3 out of 5"],
         &["soft3"],
     );
+    Ok(())
+}
+
+#[test]
+fn solutions_of_equalities_are_listed_or_counted_by_their_freedom() -> Result {
+    let mut model = Model::new();
+    let (x, y) = (model.var("x", -4.0, 4.0)?, model.var("y", -4.0, 4.0)?);
+    let with = |line: Condition| {
+        let mut model = model.clone();
+        model.soft(y.equals(x.sqr())).and_then(|()| model.soft(line)).map(|()| model)
+    };
+    assert_tells(
+        &with(x.ge(1.0))?,
+        Goal::Best,
+        &["leave 1 degree of freedom", "[0.99, 2.01]"],
+        &["isolated"],
+    );
+    let golden = ["2 isolated solutions", "x = -0.6180339887", "y = 2.618033989", "proved to exist"];
+    assert_tells(&with(y.equals(x + 1.0))?, Goal::Best, &golden, &["freedom", "Unconfirmed"]);
+    let exact = with((3.0 * x).equals("0.1".parse::<Fraction>()?))?;
+    assert_tells(&exact, Goal::Best, &["x 1/30 y 1/900 One isolated solution"], &["rounded"]);
+
+    let mut csv = Vec::new();
+    Report::new(&exact, &solved(&exact, Goal::Best)).write_boxes_csv(&mut csv)?;
+    let last = String::from_utf8(csv)?.lines().last().map(str::to_owned).unwrap_or_default();
+    assert!(last.starts_with("root,1,2,0.0333") && last.ends_with(",x = 1/30 | y = 1/900"), "{last}");
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! A few boxes that hold every point of some score, to start a proof or a paving from.
 
-use maxncsp_interval::{Interval, IntervalBox};
+use maxncsp_interval::{Interval, IntervalBox, internal::widen};
 
 /// Enough to see the gaps between a few regions.
 const BUCKETS: usize = 256;
@@ -53,10 +53,6 @@ fn split_at_gaps<'a>(boxes: &[&'a [Interval]], axis: usize) -> Vec<Vec<&'a [Inte
     }
     boxes.iter().for_each(|&sides| groups[group_of[bucket(sides[axis].lo())]].push(sides));
     groups
-}
-
-pub(crate) fn widen(hull: &mut [Interval], sides: &[Interval]) {
-    hull.iter_mut().zip(sides).for_each(|(hull, side)| *hull = hull.hull(*side));
 }
 
 #[cfg(test)]

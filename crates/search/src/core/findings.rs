@@ -1,16 +1,27 @@
 //! What an algorithm found, in the compiled model's terms, and its translation to a [`Solution`].
 
-use maxncsp_interval::{Interval, IntervalBox};
-use maxncsp_model::Compiled;
+use maxncsp_interval::{Interval, IntervalBox, internal::touch};
+use maxncsp_model::{Compiled, Fraction};
+use maxncsp_operators::Newton;
 use rustc_hash::FxHashMap;
 
-use super::{context::Context, held::Held};
-use crate::{Goal, Phase, Progress, Solution, Stats, Status, Witness, solution::SolutionParts};
+use super::{
+    context::Context,
+    held::Held,
+    roots::{NearPoint, equalities},
+};
+use crate::{
+    Algorithm, Goal, Near, Phase, Progress, Solution, Stats, Status, Witness, solution::SolutionParts,
+};
 
 /// The best point so far. It is proved to satisfy the hard constraints and `held`, which weighs `score`.
 #[derive(Clone, Debug)]
 pub(crate) struct Incumbent {
     pub point: Vec<f64>,
+    /// The point itself, if those are only the floats nearest to it.
+    pub exact: Option<Vec<Fraction>>,
+    /// Or else a box that is proved to hold it. With either, nothing is proved of `point` itself.
+    pub enclosure: Option<IntervalBox>,
     pub held: Held,
     pub score: u128,
     /// When the search took it.
@@ -19,13 +30,16 @@ pub(crate) struct Incumbent {
 
 impl Incumbent {
     pub fn new(point: Vec<f64>, held: Held, score: u128) -> Self {
-        Self { point, held, score, seconds: 0.0 }
+        Self { point, exact: None, enclosure: None, held, score, seconds: 0.0 }
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Findings {
     pub best: Option<Incumbent>,
+    /// Further points of the level, in boundary boxes.
+    pub roots: Vec<Incumbent>,
+    pub near: Option<NearPoint>,
     /// `None` if no point can satisfy the hard constraints.
     pub upper: Option<u128>,
     /// A finite box that holds the best point, and in which none scores more than this.
@@ -69,7 +83,24 @@ impl Findings {
             *indices.entry(ascending(constraints, |constraint| model.soft_index(constraint))).or_insert(next)
         };
         let seconds_to_best = self.best.as_ref().map(|best| best.seconds);
-        let witness = self.best.map(|best| Witness::new(best.point, intern(&best.held.to_vec())));
+        if let Some(best) = &self.best {
+            let sides = best.sides();
+            self.roots.retain(|root| !touch(&sides, &root.sides()));
+        }
+        let counts_freedom = settings.algorithm() == Algorithm::Auto && !equalities(model).is_empty();
+        let mut newton = counts_freedom.then(|| Newton::new(model));
+        let mut witness_of = |found: Incumbent| {
+            let mut held = found.held.to_vec();
+            held.sort_unstable();
+            let freedom = newton.as_mut().and_then(|newton| newton.freedom(&held, &found.point));
+            let witness = Witness::new(found.point, intern(&held)).with_freedom(freedom);
+            witness.with_exact(found.exact).with_enclosure(found.enclosure)
+        };
+        let (witness, roots) =
+            (self.best.map(&mut witness_of), self.roots.into_iter().map(witness_of).collect());
+        let near = self.near.filter(|_| status == Status::Gap);
+        let near =
+            near.map(|near| Near::new(near.point, intern(&near.held), model.score(near.score), near.miss));
         let mut renumbered = vec![None; self.subsets.len()];
         for subset in &mut self.inner_subsets {
             *subset = *renumbered[*subset]
@@ -88,6 +119,8 @@ impl Findings {
             dimension: model.domain().len(),
             subsets,
             witness,
+            roots,
+            near,
             inner_sides: self.inner_sides,
             inner_subsets: self.inner_subsets,
             boundary_sides: self.boundary_sides,
@@ -99,7 +132,6 @@ impl Findings {
                 .filter(|_| status == Status::Gap)
                 .map(|(sides, upper)| (sides, model.score(upper))),
             techniques: statistics.take(),
-            ..SolutionParts::default()
         })
     }
 }

@@ -1,6 +1,7 @@
 //! The points of an interval that are worth trying. Each is finite and lies in the interval.
 
 use maxncsp_interval::Interval;
+pub(crate) use maxncsp_operators::internal::simplest_float as simplest;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
@@ -33,22 +34,6 @@ pub(crate) fn inside(side: Interval, x: f64) -> f64 {
     x.min(side.hi().next_down()).max(side.lo().next_up()).min(side.hi())
 }
 
-/// The float with the fewest bits, where exact equalities and touching regions tend to hold.
-pub(crate) fn simplest(side: Interval) -> f64 {
-    if side.contains(0.0) {
-        return 0.0;
-    }
-    if side.hi() < 0.0 {
-        return -simplest(-side);
-    }
-    if !side.is_bounded() {
-        return side.lo();
-    }
-    // Keep the bits that the ends share, and the first in which the high end is greater.
-    let (below, high) = (side.lo().to_bits() - 1, side.hi().to_bits());
-    f64::from_bits(high & (u64::MAX << (below ^ high).ilog2()))
-}
-
 /// Where to split: at 0, the home of poles and kinks, unless that is near an end.
 pub(crate) fn split(side: Interval) -> Option<f64> {
     let nearer = (-side.lo()).min(side.hi());
@@ -67,18 +52,4 @@ pub(crate) fn scale(side: Interval, near: f64) -> f64 {
 /// `f64::exp2` is the system's, whose last bit differs from one machine to another.
 pub(crate) fn exp2(x: f64) -> f64 {
     Interval::point(x * std::f64::consts::LN_2).exp().lo()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_simplest_point_has_the_fewest_bits() {
-        for (low, high, expected) in
-            [(0.3, 0.4, 0.375), (-7.5, -6.1, -7.0), (-1.0, 0.0, 0.0), (0.1, 0.1, 0.1), (3.0, 3.9, 3.0)]
-        {
-            assert_eq!(simplest(Interval::new(low, high)), expected);
-        }
-    }
 }

@@ -69,6 +69,12 @@ impl<'s> Search<'s> {
         self.executor.run(round, progress, &mut report)
     }
 
+    /// Tells the caller of work that is done outside the rounds.
+    pub fn report(&mut self, progress: Progress) {
+        let progress = self.as_seen(progress);
+        self.reporter.report(self.context.limits, |seconds| Progress { seconds, ..progress });
+    }
+
     fn as_seen(&self, own: Progress) -> Progress {
         self.outer.map_or(own, |outer| Progress {
             nodes: outer.nodes + own.nodes,

@@ -31,6 +31,9 @@ type Sides = Vec<(f64, f64)>;
 struct WireJob(Sides, u128, u32, bool);
 
 #[derive(Serialize, Deserialize)]
+struct WireIncumbent(Vec<f64>, Option<Vec<String>>, Option<Sides>, Vec<u32>, u128);
+
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Request {
     pub lineage: Vec<Derivation>,
     disabled: Vec<String>,
@@ -47,7 +50,7 @@ pub(crate) struct Reply {
     parked: Vec<WireJob>,
     /// With their open constraints, which are to blame for the gap.
     stuck: Vec<(WireJob, Vec<u32>)>,
-    incumbent: Option<(Vec<f64>, Vec<u32>, u128)>,
+    incumbent: Option<WireIncumbent>,
     counts: [u64; 4],
     techniques: Vec<(String, [u64; 3])>,
 }
@@ -93,7 +96,7 @@ impl Reply {
             pending: outcome.pending.iter().map(write_job).collect(),
             parked: outcome.parked.iter().map(write_job).collect(),
             stuck: outcome.stuck.iter().map(|job| (write_job(job), job.open.to_vec())).collect(),
-            incumbent: outcome.incumbent.map(|best| (best.point, best.held.to_vec(), best.score)),
+            incumbent: outcome.incumbent.map(write_incumbent),
             counts: [outcome.nodes, outcome.work, outcome.heuristic_work, outcome.dives],
             techniques: context.statistics.take().into_iter().map(counts).collect(),
         }
@@ -112,7 +115,7 @@ impl Reply {
                 .into_iter()
                 .map(|(job, open)| Job { open: Ids::new(&open), ..read(job) })
                 .collect(),
-            incumbent: self.incumbent.map(|(point, held, score)| Incumbent::new(point, held.into(), score)),
+            incumbent: self.incumbent.and_then(read_incumbent),
             nodes,
             work,
             heuristic_work,
@@ -128,6 +131,18 @@ fn write_sides(sides: &[Interval]) -> Sides {
 
 fn read_sides(sides: Sides) -> Box<[Interval]> {
     sides.into_iter().map(|(low, high)| Interval::new(low, high)).collect()
+}
+
+fn write_incumbent(Incumbent { point, exact, enclosure, held, score, .. }: Incumbent) -> WireIncumbent {
+    let exact = exact.map(|exact| exact.iter().map(ToString::to_string).collect());
+    WireIncumbent(point, exact, enclosure.as_deref().map(write_sides), held.to_vec(), score)
+}
+
+/// `None` if a fraction is too long to be read.
+fn read_incumbent(WireIncumbent(point, exact, enclosure, held, score): WireIncumbent) -> Option<Incumbent> {
+    let exact = exact.map(|texts| texts.iter().map(|text| text.parse()).collect()).transpose().ok()?;
+    let enclosure = enclosure.map(|sides| read_sides(sides)[..].into());
+    Some(Incumbent { exact, enclosure, ..Incumbent::new(point, held.into(), score) })
 }
 
 fn write_job(job: &Job) -> WireJob {

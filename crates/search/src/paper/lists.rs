@@ -105,12 +105,8 @@ impl<'a> Lists<'a> {
 
     pub fn update_max_sat(&mut self, cpn: &CpnBox) {
         if let Some(score) = cpn.lower().filter(|&score| Some(score) > self.max_sat()) {
-            self.best = Some(Incumbent {
-                point: cpn.region().mid(),
-                held: cpn.cs().into(),
-                score,
-                seconds: self.limits().seconds(),
-            });
+            let found = Incumbent::new(cpn.region().mid(), cpn.cs().into(), score);
+            self.best = Some(Incumbent { seconds: self.limits().seconds(), ..found });
         }
     }
 

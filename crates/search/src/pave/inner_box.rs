@@ -31,7 +31,7 @@ impl Stage for InnerBox {
         let best = findings
             .best
             .as_ref()
-            .filter(|best| best.score >= paving.level && !has_one)
+            .filter(|best| best.score >= paving.level && !has_one && !paving.is_flat)
             .map(|best| best.point.clone());
         let mut gained = best.map(|best| grow_near(paving, &best, MOST_TRIES));
         let mut reached: IntervalBox = vec![Interval::EMPTY; domain.len()].into();

@@ -15,6 +15,9 @@ use crate::{
 pub(super) const MOST_FILLED_AXES: usize = 4;
 /// What needs more boxes to avoid a place is likely to reach it.
 const MOST_AVOIDING_BOXES: usize = 100_000;
+/// Enough to draw a curve and to give its ranges; and to outline a level that a near point beats.
+const FLAT_SIDES: usize = 32_000;
+const OUTDONE_SIDES: usize = 4_000;
 /// A job repays its queueing, and a round ends soon enough to keep to the budget of boxes.
 const LEAST_WORK: u64 = 25_000;
 const MOST_WORK: u64 = 1_000_000;
@@ -53,6 +56,8 @@ pub(crate) struct Paving<'p, 's> {
     pub side_work: u64,
     /// The work of the descents when the leaves were last shaved.
     pub shaved_at: Option<u64>,
+    /// Whether equalities leave no room for an inner box.
+    pub is_flat: bool,
     /// The index of each subset met, which is kept alive so that its identity stays its own.
     subsets: FxHashMap<usize, (usize, Held)>,
     pub subset_entries: usize,
@@ -60,7 +65,8 @@ pub(crate) struct Paving<'p, 's> {
 
 impl<'p, 's> Paving<'p, 's> {
     pub fn new(search: &'p mut Search<'s>, findings: Findings, level: u128, leaves: Vec<Job>) -> Self {
-        let (ends, proof_work, work, side_work, shaved_at, subsets, subset_entries) = Default::default();
+        let (ends, proof_work, work, side_work, shaved_at, is_flat, subsets, subset_entries) =
+            Default::default();
         Self {
             search,
             findings,
@@ -71,6 +77,7 @@ impl<'p, 's> Paving<'p, 's> {
             work,
             side_work,
             shaved_at,
+            is_flat,
             subsets,
             subset_entries,
         }
@@ -195,9 +202,17 @@ impl<'p, 's> Paving<'p, 's> {
         self.leaves.extend(outcome.parked);
     }
 
-    /// In many variables the budget is one of sides.
+    /// In many variables the budget is one of sides. An answer that no inner box can fill gets less by default.
     pub fn budget(&self) -> usize {
         let sides = self.context().settings.box_budget().saturating_mul(MOST_FILLED_AXES);
+        let is_outdone = self.findings.near.as_ref().is_some_and(|near| near.score > self.level);
+        let sides = if self.is_flat
+            && self.context().settings.box_budget() == crate::Settings::default().box_budget()
+        {
+            sides.min(if is_outdone { OUTDONE_SIDES } else { FLAT_SIDES })
+        } else {
+            sides
+        };
         (sides / self.context().model.domain().len().max(MOST_FILLED_AXES)).max(1)
     }
 

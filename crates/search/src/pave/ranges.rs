@@ -45,7 +45,11 @@ impl Technique<'_> for Ranges {
 impl Stage for Ranges {
     fn improve(&mut self, paving: &mut Paving) -> Option<bool> {
         let Context { model, settings, limits, .. } = paving.context();
-        let best = paving.findings.best.as_ref().filter(|best| best.score >= paving.level)?;
+        let best = paving
+            .findings
+            .best
+            .as_ref()
+            .filter(|best| best.score >= paving.level && !paving.leaves.is_empty())?;
         let mut ends = Ends::new(model, &best.point);
         let most = WORK_PER_BOX
             .saturating_mul(settings.box_budget() as u64)

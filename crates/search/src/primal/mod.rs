@@ -7,8 +7,10 @@ mod least_squares;
 mod normal_equations;
 mod probes;
 mod ransac;
+mod roots;
 
 pub(crate) use annealing::Annealing;
 pub(crate) use gauss_newton::GaussNewton;
 pub(crate) use probes::{Midpoint, Simplest, Vertices};
 pub(crate) use ransac::Ransac;
+pub(crate) use roots::Roots;

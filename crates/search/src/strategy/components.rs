@@ -5,11 +5,13 @@
 
 use maxncsp_interval::IntervalBox;
 use maxncsp_model::{Compiled, internal::Part};
-use maxncsp_operators::CpnBox;
+use maxncsp_operators::{CpnBox, Newton};
 
 use super::plan::{Plan, Strategy};
 use crate::{
-    core::{Context, Cover, Derivation, Evaluators, Findings, Incumbent, Technique, islands, points},
+    core::{
+        Attempt, Context, Cover, Derivation, Evaluators, Findings, Incumbent, Technique, islands, points,
+    },
     execute::Search,
     tree::Proof,
 };
@@ -57,6 +59,12 @@ impl Strategy for Components {
         whole.cap(ceiling);
 
         let mut missed = Vec::new();
+        if let Some(Attempt { proved, near }) = prove_together(model, &parts, &proofs) {
+            let held = proved.as_ref().map(|found| found.held.to_vec()).unwrap_or_default();
+            missed.extend(links.iter().filter(|link| held.binary_search(link).is_err()));
+            proved.into_iter().for_each(|found| whole.offer(found, limits.seconds()));
+            whole.near.extend(near);
+        }
         if let Some(Incumbent { point, held, score, .. }) = combine(model, &parts, &proofs) {
             let gained = evaluators.score_point(point.iter().copied(), links.iter().copied(), &mut 0);
             let (_, kept) = evaluators.last_point();
@@ -122,12 +130,31 @@ fn in_whole(part: &Part, constraints: Vec<u32>) -> impl Iterator<Item = u32> {
     constraints.into_iter().map(|id| part.constraints[id as usize])
 }
 
+/// Where a component's best point is no float, or it has one that is near, the whole needs a proof of its own.
+fn prove_together(model: &Compiled, parts: &[Part], proofs: &[Proof]) -> Option<Attempt> {
+    let (mut point, mut is_needed): (Vec<f64>, _) =
+        (model.domain().iter().map(|&side| points::centre(side)).collect(), false);
+    for (part, proof) in parts.iter().zip(proofs) {
+        let (best, near) = (proof.best.as_ref(), proof.near.within(proof.lower(), proof.upper()));
+        is_needed |=
+            near.is_some() || best.is_some_and(|best| best.exact.is_some() || best.enclosure.is_some());
+        let own = near.map(|near| &near.point).or(best.map(|best| &best.point))?;
+        part.axes.iter().zip(own).for_each(|(&axis, &x)| point[axis] = x);
+    }
+    let attempt =
+        is_needed.then(|| Attempt::new(&mut Newton::new(model), &[], point.clone(), model.domain(), 0))?;
+    Some(Attempt {
+        proved: attempt.proved.or_else(|| Evaluators::new(model).incumbent_at(point, &mut 0)),
+        ..attempt
+    })
+}
+
 /// The point made of the components' best ones, with nothing said of the links.
 fn combine(model: &Compiled, parts: &[Part], proofs: &[Proof]) -> Option<Incumbent> {
     let mut point: Vec<f64> = model.domain().iter().map(|&side| points::centre(side)).collect();
     let (mut held, mut score) = (Vec::new(), 0);
     for (part, proof) in parts.iter().zip(proofs) {
-        let best = proof.best.as_ref()?;
+        let best = proof.best.as_ref().filter(|best| best.exact.is_none() && best.enclosure.is_none())?;
         part.axes.iter().zip(&best.point).for_each(|(&axis, &x)| point[axis] = x);
         held.extend(in_whole(part, best.held.to_vec()));
         score += best.score;

@@ -3,9 +3,9 @@
 use maxncsp_interval::IntervalBox;
 
 use crate::{
-    core::{Context, Findings, Metered},
+    core::{Context, Findings, Metered, needs_an_equality},
     execute::Search,
-    pave::{InnerBox, Paving, Stage},
+    pave::{Confirming, InnerBox, Paving, Stage},
     tree::Proof,
 };
 
@@ -76,10 +76,18 @@ impl Completion for InnerBox {
     }
 }
 
+impl Completion for Confirming {
+    fn complete(&mut self, paving: &mut Paving, _: Plan) -> Option<bool> {
+        self.improve(paving)
+    }
+}
+
 /// Makes the techniques that run outside the descent, for a model.
 pub(crate) struct Steps {
     /// The first that is due runs.
     pub strategies: for<'a> fn(Context<'a>) -> Box<dyn Strategy + 'a>,
+    /// In order, on the first leaves of any paving.
+    pub openings: for<'a> fn(Context<'a>) -> Box<dyn Stage + 'a>,
     /// In order, on the leaves of a paving that has no epsilon.
     pub refinements: for<'a> fn(Context<'a>) -> Box<dyn Stage + 'a>,
     /// In order, on the finished boxes of the answer.
@@ -164,7 +172,8 @@ impl Plan {
             });
         }
         let mut paving = Paving::new(search, findings, level, seeds);
-        paving.proof_work = work;
+        (paving.proof_work, paving.is_flat) = (work, needs_an_equality(context.model, level));
+        (self.steps.openings)(context).improve(&mut paving);
         if context.settings.epsilon().is_none() {
             (self.steps.refinements)(context).improve(&mut paving);
         }

@@ -2,6 +2,7 @@
 
 mod descent;
 mod explorer;
+mod isolation;
 mod kit;
 mod measure;
 mod paving;
@@ -14,6 +15,7 @@ mod starts;
 mod task;
 
 pub(crate) use explorer::Explorer;
+pub(crate) use isolation::{Aim as IsolationAim, Isolation, Leaf as IsolationLeaf, is_system_of_equations};
 pub(crate) use kit::Techniques;
 pub(crate) use measure::Measure;
 pub(crate) use proof::{Pace, Proof};

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     Phase, Progress, Settings,
-    core::{Bracket, Cover, Findings, Incumbent, Job},
+    core::{Bracket, Cover, Findings, Incumbent, Job, NearPoints},
 };
 
 /// A fraction of a second, which is no burden on a search that ends in a gap.
@@ -25,6 +25,8 @@ const NEAR_STUCK: u32 = 12;
 const FAR: f64 = 1e12;
 /// More sets would only lengthen the message.
 const MOST_BLAMED_SETS: usize = 100;
+/// Stuck boxes come in clusters, so a few are a fair sample.
+const MOST_STUCK_BOXES: usize = 8;
 
 /// The size of a round, which the executor chooses.
 #[derive(Clone, Copy)]
@@ -47,6 +49,9 @@ pub(crate) struct Proof {
     pub best: Option<Incumbent>,
     /// A finite box in which no point scores more than this.
     pub within: Option<(IntervalBox, u128)>,
+    pub near: NearPoints,
+    /// Some of the stuck boxes with the highest bound.
+    pub stuck_boxes: Vec<Job>,
     /// The boxes that it started from.
     cover: Cover,
     /// An upper bound that was proved by other means.
@@ -78,6 +83,8 @@ impl Proof {
             bracket: Bracket { keep_ties: settings.goal().is_best(), ..Bracket::default() },
             best: None,
             within: None,
+            near: NearPoints::default(),
+            stuck_boxes: Vec::new(),
             cover: Cover { level: 0, boxes: vec![model.domain().clone()] },
             ceiling: u128::MAX,
             is_settled: false,
@@ -119,6 +126,10 @@ impl Proof {
         self.is_settled || self.lower() >= Some(self.ceiling) || (self.queue.top().is_none() && !is_hopeful)
     }
 
+    pub fn is_settled(&self) -> bool {
+        self.is_settled
+    }
+
     pub fn keeps_ties(&self) -> bool {
         self.bracket.keep_ties
     }
@@ -138,9 +149,10 @@ impl Proof {
     /// The answer, with no paving.
     pub fn findings(&self) -> Findings {
         let (best, upper, blamed) = (self.best.clone(), self.upper(), self.blamed());
+        let near = self.near.within(self.lower(), upper).cloned();
         let within =
             self.within.clone().filter(|(_, within)| Some(*within) == self.lower() && self.lower() < upper);
-        Findings { best, upper, within, blamed, nodes: self.nodes, ..Findings::default() }
+        Findings { best, near, upper, within, blamed, nodes: self.nodes, ..Findings::default() }
     }
 
     pub fn bytes(&self) -> usize {
@@ -327,11 +339,13 @@ impl Proof {
         if Some(job.upper) > self.bracket.stuck {
             (self.bracket.stuck, self.is_stuck_far) = (Some(job.upper), false);
             self.blamed.clear();
+            self.stuck_boxes.clear();
         }
         if Some(job.upper) < self.bracket.stuck {
             return;
         }
         self.is_stuck_far |= job.sides.iter().any(|side| side.mag() > FAR);
+        self.stuck_boxes.extend((self.stuck_boxes.len() < MOST_STUCK_BOXES).then(|| job.clone()));
         let open = job.open.to_vec();
         let within = |small: &[u32], large: &[u32]| small.iter().all(|id| large.binary_search(id).is_ok());
         if self.blamed.len() < MOST_BLAMED_SETS && !self.blamed.iter().any(|set| within(set, &open)) {

@@ -2,7 +2,7 @@
 
 use maxncsp_interval::Interval;
 use maxncsp_model::Score;
-use maxncsp_search::{Goal, Solution, Status};
+use maxncsp_search::{Goal, Solution, Status, Witness};
 use proptest::{prelude::*, test_runner::TestCaseResult};
 use rand::{RngExt, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
@@ -60,6 +60,16 @@ impl<'a> Judge<'a> {
 
     fn satisfies(&self, point: &[Real], subset: &[usize]) -> TestCaseResult {
         prop_assert!(self.is_in_domain(point), "{point:?} is outside the domain");
+        self.may_satisfy(point, subset)
+    }
+
+    /// A point that is no float is only known to lie in a small box, which must not refute its claim.
+    fn proves(&self, witness: &Witness, subset: &[usize]) -> TestCaseResult {
+        let point: Point = witness.sides().iter().copied().map(Real::within).collect();
+        if witness.is_float() { self.satisfies(&point, subset) } else { self.may_satisfy(&point, subset) }
+    }
+
+    fn may_satisfy(&self, point: &[Real], subset: &[usize]) -> TestCaseResult {
         let soft = subset.iter().map(|&index| (self.soft[index].0, self.soft[index].1));
         for (claim, row) in soft.chain(self.hard.iter().copied()) {
             prop_assert!(
@@ -136,8 +146,16 @@ impl<'a> Judge<'a> {
         if let Some(witness) = solution.witness() {
             let subset = &solution.subsets()[witness.subset()];
             prop_assert_eq!(Some(self.weigh(subset)), lower);
-            self.satisfies(&witness.point().iter().map(|&x| Real::float(x)).collect::<Point>(), subset)?;
+            self.proves(witness, subset)?;
         }
+        for root in solution.roots() {
+            let subset = &solution.subsets()[root.subset()];
+            prop_assert!(Some(self.weigh(subset)) >= solution.level());
+            self.proves(root, subset)?;
+        }
+        prop_assert!(
+            solution.near().is_none_or(|near| lower < Some(near.score()) && Some(near.score()) <= upper)
+        );
         let (level, best) = (solution.level(), lower.unwrap_or_default());
         match goal {
             Goal::Best => prop_assert_eq!(level, Some(best)),

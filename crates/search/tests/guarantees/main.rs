@@ -2,6 +2,7 @@
 //! arithmetic with the solver. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` try more problems, or others.
 
 mod check;
+mod equations;
 mod fits;
 mod oracle;
 mod problem;
@@ -113,6 +114,7 @@ fn auto_keeps_the_guarantees_and_each_technique_succeeds() {
         || run(structured::designs(), AUTO, 30),
         || run(structured::touching(), AUTO, 8),
         || run(fits::fits(), AUTO, 12),
+        || run(equations::sketches(), AUTO, 25),
     ];
     let succeeded: BTreeSet<String> = thread::scope(|scope| {
         let runs: Vec<_> = families.iter().map(|family| scope.spawn(family)).collect();

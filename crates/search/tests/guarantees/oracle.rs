@@ -20,6 +20,11 @@ impl Real {
         Self { below: x, above: x, hundredths: None }
     }
 
+    /// Some number of the interval.
+    pub fn within(side: maxncsp_interval::Interval) -> Self {
+        Self { below: side.lo(), above: side.hi(), hundredths: None }
+    }
+
     pub fn decimal(hundredths: Hundredths) -> Self {
         let nearest = f64::from(hundredths) / 100.0;
         let excess = nearest.mul_add(100.0, -f64::from(hundredths));
@@ -36,6 +41,7 @@ impl Real {
         match self.hundredths {
             _ if !exactly => Value::Near(self.below, self.above),
             Some(hundredths) => Value::Exact(BigRational::new(hundredths.into(), 100.into())),
+            None if self.below < self.above => Value::Near(self.below, self.above),
             None => Value::Exact(BigRational::from_float(self.below).unwrap()),
         }
     }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use maxncsp_interval::{BinaryOp, Interval, Relation, UnaryOp};
-use maxncsp_model::{Condition, Constraint, Expr, Model, Score};
+use maxncsp_model::{Condition, Constraint, Expr, Fraction, Model, Score};
 use maxncsp_search::{ClsParameters, Goal, Settings};
 use proptest::{collection::vec, option, prelude::*, sample::select};
 
@@ -87,7 +87,7 @@ impl Problem {
     fn expr(&self, term: &Term, rows: usize) -> Expr {
         match term {
             Term::Var(axis) => Expr::variable(axis % self.domain.len()),
-            Term::Number(number) => decimal(*number).into(),
+            Term::Number(number) => format!("{number}e-2").parse::<Fraction>().unwrap().into(),
             Term::Pi => Interval::PI.into(),
             Term::Column(cells) if rows == 1 => decimal(cells[0]).into(),
             Term::Column(cells) => Expr::enclosed_column(cells.map(decimal)),

@@ -77,6 +77,12 @@ pub(crate) fn check(
     }
 }
 
+/// Whether fractions prove a rule on a box. They can where it is flat on the axes that the rule uses.
+pub(crate) fn holds_exactly(rules: &Rules, rule: usize, sides: &[Interval]) -> bool {
+    let (condition, row) = rules.condition(rule);
+    matches!(Graph::new(sides, None).standing(condition, false, row), Standing::HoldsIfZero(equations) if equations.is_empty())
+}
+
 /// The bounds of the domain that are not plainly met on all of `sides`.
 fn doubtful_bounds(rules: &Rules, sides: &[Interval]) -> Vec<Condition> {
     let mut bounds = Vec::new();

@@ -74,3 +74,16 @@ fn linear_equalities_may_repeat_each_other_exactly() {
     assert_eq!(around(system("0.2"), point, [1e-14; 2]), Finding::Proved);
     assert!(around(system("0.2000000000000000000001"), point, [1e-14; 2]).rejects());
 }
+
+#[test]
+fn an_inner_box_that_is_a_point_may_need_fractions() {
+    for (product, is_proved) in [("0.3", true), ("0.30000000000000000001", false)] {
+        let mut model = Model::new();
+        let x = model.var("x", 3.0, 3.0).unwrap();
+        model.hard((x * number("0.1")).equals(number(product))).unwrap();
+        let mut claim = Claim::default();
+        (claim.level, claim.upper, claim.subsets) = (Some(0.into()), Some(0.into()), vec![Vec::new()]);
+        (claim.inner_sides, claim.inner_subsets) = (vec![Interval::point(3.0)], vec![0]);
+        assert_eq!(check(&model, &claim).finding(Guarantee::Soundness) == &Finding::Proved, is_proved);
+    }
+}

@@ -4,9 +4,13 @@
 
 use maxncsp_interval::IntervalBox;
 use maxncsp_model::{Compiled, internal::Chart};
+use maxncsp_operators::Newton;
 
 use crate::{
-    core::{Change, Context, Cover, Derivation, Evaluators, Findings, Incumbent, islands, points},
+    core::{
+        Attempt, Change, Context, Cover, Derivation, Evaluators, Findings, Incumbent, equalities, islands,
+        points,
+    },
     execute::Search,
     primal::centre::toward_centre,
     relax::residuals::{MOST_PARAMETERS, Residuals},
@@ -86,15 +90,23 @@ pub(crate) fn prove_in_chart(
 }
 
 /// The chart's best point in `model`. If it lies so near an edge that rounding takes it across, one further inside.
+/// One that solves equalities is refined again.
 fn confirm(best: &Incumbent, chart: &Chart, model: &Compiled, work: &mut u64) -> Option<Incumbent> {
-    let mut evaluators = Evaluators::new(model);
-    let mut original = |image: &[f64], work: &mut u64| {
+    let floats = |image: &[f64]| -> Vec<f64> {
         let point = chart.original(&IntervalBox::from_point(image));
-        evaluators.incumbent_at(
-            point.iter().zip(model.domain()).map(|(x, &side)| points::inside(side, x.mid())).collect(),
-            work,
-        )
+        point.iter().zip(model.domain()).map(|(x, &side)| points::inside(side, x.mid())).collect()
     };
+    let (mut aims, added) = (equalities(model), chart.model.len() - model.len());
+    let held = best.held.ascending();
+    aims.retain(|id| held.binary_search(&(id + added)).is_ok());
+    if !aims.is_empty() {
+        let mut newton = Newton::new(model);
+        let attempt = Attempt::new(&mut newton, &aims, floats(&best.point), model.domain(), 0);
+        *work += newton.take_work();
+        return attempt.proved;
+    }
+    let mut evaluators = Evaluators::new(model);
+    let mut original = |image: &[f64], work: &mut u64| evaluators.incumbent_at(floats(image), work);
     let found = original(&best.point, work);
     if found.as_ref().is_some_and(|found| found.score >= best.score) || best.point.len() > MOST_PARAMETERS {
         return found;

@@ -1,12 +1,8 @@
 //! Groups touching boxes into connected regions.
 
-mod connect;
-mod tree;
-
+use maxncsp_interval::internal::{Tree, first_of_group, touch, widen};
 use maxncsp_interval::{Interval, IntervalBox, volume, with_default_float_mode};
 use maxncsp_search::{Solution, Witness};
-pub(crate) use tree::Tree;
-use tree::{touch, widen};
 
 /// Boxes that are joined by touch, of which one is inner or holds a proved point.
 #[derive(Clone, Debug, PartialEq)]
@@ -86,7 +82,7 @@ impl Regions {
         let inner_count = solution.inner().len();
         let nothing = IntervalBox::from(vec![Interval::EMPTY; solution.dimension()]);
         let proved = locate(solution, &boxes);
-        let mut owners = connect::first_of_group(boxes.len(), |index| boxes[index]);
+        let mut owners = first_of_group(boxes.len(), |index| boxes[index]);
         let mut proved_groups: Vec<usize> = proved.iter().map(|&(_, index)| owners[index]).collect();
         proved_groups.sort_unstable();
 
@@ -221,7 +217,14 @@ impl Regions {
         self.owners[..self.inner_count].iter().copied()
     }
 
-    /// The same for each boundary box; `None` if its group is unconfirmed.
+    /// The index of the region for which a proved point stands, or else of the first whose hull holds it.
+    pub(crate) fn of_point(&self, point: &Witness) -> Option<usize> {
+        let (regions, sides) = (self.confirmed.iter(), point.sides());
+        let own = regions.clone().position(|region| region.point == point.point());
+        own.or_else(|| regions.clone().position(|region| touch(&region.hull, &sides)))
+    }
+
+    /// For each boundary box in order, the index of its region; `None` if its group is unconfirmed.
     pub fn of_boundary(&self) -> impl ExactSizeIterator<Item = Option<usize>> {
         self.owners[self.inner_count..].iter().map(|&owner| (owner < self.confirmed.len()).then_some(owner))
     }

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use maxncsp_interval::Interval;
+use crate::Interval;
 
 const LEAF_SIZE: usize = 10;
 const SAMPLE_SIZE: usize = 9;
 
 /// A binary tree of logarithmic depth. A node's number is below those of its children.
-pub(crate) struct Tree {
+pub struct Tree {
     dimension: usize,
     order: Vec<usize>,
     nodes: Vec<Node>,
@@ -21,6 +21,7 @@ struct Node {
     second: usize,
 }
 
+#[allow(missing_docs, clippy::len_without_is_empty)]
 impl Tree {
     pub const ROOT: usize = 0;
 
@@ -49,16 +50,19 @@ impl Tree {
         self.nodes.len()
     }
 
+    #[inline]
     pub fn hull(&self, node: usize) -> &[Interval] {
         &self.hulls[node * self.dimension..][..self.dimension]
     }
 
+    #[inline]
     pub fn children(&self, node: usize) -> Option<[usize; 2]> {
         let second = self.nodes[node].second;
         (second != 0).then_some([node + 1, second])
     }
 
     /// The boxes under a node; there is at least one.
+    #[inline]
     pub fn members(&self, node: usize) -> &[usize] {
         &self.order[self.nodes[node].members.clone()]
     }
@@ -84,7 +88,9 @@ impl Tree {
     }
 }
 
-pub(super) fn widen(hull: &mut [Interval], sides: &[Interval]) {
+/// Makes `hull` hold `sides` too.
+#[inline]
+pub fn widen(hull: &mut [Interval], sides: &[Interval]) {
     hull.iter_mut().zip(sides).for_each(|(hull, &side)| *hull = hull.hull(side));
 }
 
@@ -134,6 +140,7 @@ fn centre(side: Interval) -> f64 {
 }
 
 /// Whether two boxes share a point.
-pub(super) fn touch(a: &[Interval], b: &[Interval]) -> bool {
+#[inline]
+pub fn touch(a: &[Interval], b: &[Interval]) -> bool {
     a.iter().zip(b).fold(true, |all, (a, b)| all & (a.lo() <= b.hi()) & (b.lo() <= a.hi()))
 }

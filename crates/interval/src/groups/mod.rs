@@ -1,11 +1,12 @@
 //! Finds which boxes are joined by chains of touching boxes.
 
-use maxncsp_interval::Interval;
+mod tree;
 
-use super::{Tree, tree::touch};
+pub use self::tree::{Tree, touch, widen};
+use crate::Interval;
 
 /// For each of `count` boxes, the first box of its group.
-pub(super) fn first_of_group<'a>(count: usize, sides: impl Fn(usize) -> &'a [Interval]) -> Vec<usize> {
+pub fn first_of_group<'a>(count: usize, sides: impl Fn(usize) -> &'a [Interval]) -> Vec<usize> {
     let Some(tree) = Tree::new(count, &sides) else { return Vec::new() };
     let mut groups =
         Groups { tree: &tree, sides, parents: (0..count).collect(), united: vec![false; tree.len()] };
