@@ -266,7 +266,7 @@ fn an_amplitude_of_zero_is_not_lost_to_its_logarithm() {
 fn centring_does_not_cancel_reals_that_only_share_an_enclosure() {
     let (mut model, x) = cube(2, -4.0, 4.0);
     let huge = |last: u32| Interval::from_decimal(&format!("10000000000000000000{last}")).unwrap();
-    let wave = (x[1] * Expr::column([1, 2, 3].map(huge))).sin();
+    let wave = (x[1] * Expr::enclosed_column([1, 2, 3].map(huge))).sin();
     model.soft((x[0] + wave - Expr::column([-0.6, 0.0, 0.6])).abs().le(0.1)).unwrap();
     let chart = maxncsp_model::Compiled::new(&model).centred(0.0).unwrap();
     assert_eq!(chart.model.domain(), &model.domain());
