@@ -52,6 +52,7 @@ pub fn read_and_convert(text: &str, name: &str) {
 /// Reads the bytes as a table, with each kind of clause.
 pub fn read_table(bytes: &[u8]) {
     write("t", bytes);
+    let _ = parse("var x\nsoft for r in \"t\": days(r[1]) * x < r[2]", "table.ncsp");
     let model =
         "var x\nsoft for r in \"t\" where r.n != \"q\" and r.a / 3 < 9 label r.n weight r.b: x^r.a < r.b";
     if let Ok(loaded) = parse(model, "table.ncsp") {

@@ -87,6 +87,20 @@ impl LoadError {
         self
     }
 
+    /// Adds to the help, unless that is long already.
+    pub(crate) fn with_note(self, note: &str) -> Self {
+        match self.help().map(str::to_owned) {
+            Some(help) if help.len() > 400 => self,
+            Some(help) => self.with_help(format!("{help}; {note}")),
+            None => self.with_help(note),
+        }
+    }
+
+    /// Gives it help, if it has none.
+    pub(crate) fn or_help(self, help: &str) -> Self {
+        if self.help().is_some() { self } else { self.with_help(help) }
+    }
+
     pub(crate) fn with_optional_help(self, help: Option<String>) -> Self {
         match help {
             Some(help) => self.with_help(help),

@@ -34,7 +34,7 @@ pub enum Node {
     Number(TextId),
     Pi,
     Variable(u32),
-    /// An argument of the Minibex function that is being defined.
+    /// An argument of the function that is being defined.
     Parameter(u32),
     /// The number in this column of the row.
     Cell(u32),

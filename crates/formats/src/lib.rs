@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
+mod dates;
 mod error;
+mod expansion;
 mod functions;
 mod graph;
 mod limits;
@@ -8,6 +10,7 @@ mod linear;
 mod load;
 mod logic;
 mod lower;
+mod matrix;
 mod minibex;
 mod ncsp;
 mod options;

@@ -44,12 +44,16 @@ pub const ROW_STEPS: usize = 500_000_000;
 pub const COEFFICIENTS: usize = 1_000_000;
 /// Tokens in a Minibex file.
 pub const TOKENS: usize = 16_000_000;
-/// Entries in a Minibex matrix, and turns of one loop or sum.
+/// Entries in a matrix, and turns of one loop or sum.
 pub const ENTRIES: usize = 1_000_000;
-/// Tokens read and entries computed while a Minibex file is unrolled.
+/// Parameters of an `.ncsp` function.
+pub const PARAMETERS: usize = 1_000;
+/// Text read and entries computed while loops, sums, matrices and calls are unrolled.
 pub const UNROLL_STEPS: usize = 50_000_000;
 /// The steps that one turn of a loop or a sum counts for, besides its body.
 pub const STEPS_PER_TURN: usize = 15;
+/// The steps that an entry counts for if it stays in memory, as a declared matrix does.
+pub const STEPS_PER_KEPT_ENTRY: usize = 4;
 /// The reader's stack, which holds [`NESTING`] levels even in an unoptimised build.
 pub const STACK_BYTES: usize = 64 << 20;
 

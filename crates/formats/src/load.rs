@@ -125,7 +125,7 @@ pub fn convert(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Converte
     })
 }
 
-fn has_extension(name: &str, extensions: &[&str]) -> bool {
+pub fn has_extension(name: &str, extensions: &[&str]) -> bool {
     Path::new(name)
         .extension()
         .is_some_and(|found| extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))

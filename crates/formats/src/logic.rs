@@ -4,7 +4,7 @@ use maxncsp_interval::{BinaryOp, Relation, UnaryOp};
 
 use crate::graph::{Graph, Id};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Logic {
     Compare(Id, Relation, Id),
     All(Vec<Logic>),
@@ -12,7 +12,7 @@ pub enum Logic {
 }
 
 /// An expression, or one of the infinities that may stand as a bound.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Extended {
     MinusInfinity,
     Finite(Id),

@@ -65,7 +65,7 @@ impl LoadOptions {
     pub(crate) fn tolerance(&self, graph: &mut Graph) -> Result<Option<Id>> {
         let Some(text) = &self.overrides.tolerance else { return Ok(None) };
         let zero = graph.whole(0);
-        match ncsp::option_value("--tolerance", text, graph, &ncsp::Names::default())?.finite() {
+        match ncsp::option_value("--tolerance", text, graph)?.finite() {
             Some(tolerance) if graph.is_surely(tolerance, Relation::Ge, zero) => Ok(Some(tolerance)),
             _ => Err(LoadError::new(
                 "--tolerance",

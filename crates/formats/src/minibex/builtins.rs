@@ -5,13 +5,14 @@ use rustc_hash::FxHashMap;
 
 use super::derivative::derivative;
 use super::lexer::Kind;
-use super::matrix::{Matrix, Outcome, Scalar, Shape};
+use super::matrix::{Matrix, Scalar};
 use super::reader::{Definition, Reader};
 use crate::error::{LoadError, Result, quote, suggest};
 use crate::functions::{Function, check_arity};
 use crate::graph::{Graph, Id, Node};
 use crate::limits;
 use crate::logic::Extended;
+use crate::matrix::{Entry, Outcome, Shape};
 use crate::text::Span;
 
 const OWN_FUNCTIONS: [&str; 7] = ["sum", "inf", "mid", "sup", "diff", "trace", "cross"];
@@ -154,7 +155,10 @@ impl Reader<'_, '_> {
                 })
             }
             ("trace", _) => trace(&arguments[0], graph),
-            ("cross", _) => cross(&arguments[0], &arguments[1], graph),
+            ("cross", _) => {
+                let (u, v) = (&arguments[0], &arguments[1]);
+                u.cross(v, graph).and_then(|product| u.same_shape(v).map(|_| product))
+            }
             ("diff", _) => return self.jacobian(start, &arguments[0], &arguments[1..]),
             _ => return self.part_of_interval(name, start, &arguments[0]),
         };
@@ -223,16 +227,4 @@ fn trace(matrix: &Matrix, graph: &mut Graph) -> Outcome<Matrix> {
     (1..shape.rows)
         .try_fold(matrix.at(0, 0), |sum, k| sum.combine(BinaryOp::Add, matrix.at(k, k), graph))
         .map(Matrix::One)
-}
-
-fn cross(u: &Matrix, v: &Matrix, graph: &mut Graph) -> Outcome<Matrix> {
-    let (&[_, _, _], &[_, _, _]) = (u.entries(), v.entries()) else {
-        return Err("`cross` takes two vectors of three components".to_owned());
-    };
-    Matrix::build(u.same_shape(v)?, |row, column| {
-        let (j, k) = ((row + column + 1) % 3, (row + column + 2) % 3);
-        let mut product = |a: usize, b: usize| u.entries()[a].combine(BinaryOp::Mul, v.entries()[b], graph);
-        let (forward, backward) = (product(j, k)?, product(k, j)?);
-        forward.combine(BinaryOp::Sub, backward, graph)
-    })
 }

@@ -4,12 +4,13 @@ use maxncsp_interval::{BinaryOp, Relation, UnaryOp};
 
 use super::builtins;
 use super::lexer::{Keyword, Kind, Token};
-use super::matrix::{Outcome, Scalar};
+use super::matrix::Scalar;
 use super::reader::Reader;
 use crate::error::{Result, quote};
 use crate::graph::Graph;
 use crate::limits;
 use crate::logic::{Extended, Logic};
+use crate::matrix::Outcome;
 use crate::unrolled::Item;
 
 impl Reader<'_, '_> {

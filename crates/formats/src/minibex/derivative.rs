@@ -4,9 +4,9 @@ use maxncsp_interval::BinaryOp::{self, Add, Div, Mul, Sub};
 use maxncsp_interval::UnaryOp;
 use rustc_hash::FxHashMap;
 
-use super::matrix::Outcome;
 use crate::functions::{Function, whole_power};
 use crate::graph::{Graph, Id, Node};
+use crate::matrix::Outcome;
 
 /// The derivative of each output by `input`. `order` lists the nodes under the outputs, operands first.
 pub fn derivative(graph: &mut Graph, order: &[Id], outputs: &[Id], input: Id) -> Outcome<Vec<Id>> {

@@ -1,17 +1,19 @@
 //! Expressions, with the precedence of Minibex: `^` groups to the left, and a sign takes a whole product.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
 use maxncsp_interval::{BinaryOp, Relation};
 use maxncsp_model::Fraction;
 
 use super::lexer::Kind;
-use super::matrix::{Matrix, Outcome, Scalar};
+use super::matrix::{Matrix, Scalar};
 use super::reader::Reader;
 use crate::error::Result;
+use crate::expansion::{turns, within};
 use crate::graph::Id;
 use crate::limits;
 use crate::logic::Extended;
+use crate::matrix::Entry;
 use crate::text::Span;
 
 impl<'a> Reader<'a, '_> {
@@ -50,10 +52,7 @@ impl<'a> Reader<'a, '_> {
         let low = self.whole("a counter's bound")?;
         self.expect_sign(b':')?;
         let high = self.whole("a counter's bound")?;
-        if high.saturating_sub(low) >= limits::ENTRIES as i64 {
-            return self.placed(start, Err(limits::exceeded("turns of one loop or sum", limits::ENTRIES)));
-        }
-        Ok((name, low..=high))
+        Ok((name, self.placed(start, turns(low, high))?))
     }
 
     pub fn combine(&mut self, start: Span, a: &Matrix, op: BinaryOp, b: &Matrix) -> Result<Matrix> {
@@ -232,19 +231,5 @@ impl<'a> Reader<'a, '_> {
         }
         let low = self.whole("an index")?;
         Ok(Some((low, if self.take_sign(b':') { self.whole("an index")? } else { low })))
-    }
-}
-
-/// The places, counted from 0, that an index counted from `first` picks out of `size`.
-fn within(index: Option<(i64, i64)>, first: i64, size: usize) -> Outcome<Range<usize>> {
-    let last = first + size as i64 - 1;
-    match index {
-        None => Ok(0..size),
-        Some((low, high)) if high < low => Err(format!("the range {low}:{high} is empty")),
-        Some((low, high)) if low < first || high > last => Err(format!(
-            "the index {} is out of range: it runs from {first} to {last}",
-            if low < first { low } else { high }
-        )),
-        Some((low, high)) => Ok((low - first) as usize..(high - first) as usize + 1),
     }
 }

@@ -1,17 +1,14 @@
 //! What a Minibex expression comes to: a matrix of scalars, often of just one.
 
 use std::fmt;
-use std::ops::Range;
-use std::rc::Rc;
 
 use maxncsp_interval::{BinaryOp, Relation};
 
 use crate::graph::{Graph, Id};
-use crate::limits;
 use crate::logic::Extended::{self, Finite};
+use crate::matrix::{Entry, Outcome, Shape};
 
-/// A fault whose place the caller knows.
-pub type Outcome<T> = Result<T, String>;
+pub type Matrix = crate::matrix::Matrix<Scalar>;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Scalar {
@@ -70,15 +67,6 @@ impl Scalar {
         }
     }
 
-    pub fn combine(self, op: BinaryOp, other: Self, graph: &mut Graph) -> Outcome<Self> {
-        graph.check_size()?;
-        if let Some(range) = self.shifted_or_scaled(op, other, graph) {
-            return Ok(range);
-        }
-        let (a, b) = (self.real(graph)?, other.real(graph)?);
-        Ok(graph.binary(op, a, b).into())
-    }
-
     fn shifted_or_scaled(self, op: BinaryOp, other: Self, graph: &mut Graph) -> Option<Self> {
         if let (Self::Point(_), Self::Point(_)) = (self, other) {
             return None;
@@ -110,24 +98,14 @@ impl Scalar {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shape {
-    pub rows: usize,
-    pub columns: usize,
-}
-
-impl Shape {
-    pub const SCALAR: Self = Self { rows: 1, columns: 1 };
-
-    pub fn new(rows: usize, columns: usize) -> Outcome<Self> {
-        match rows.saturating_mul(columns) > limits::ENTRIES {
-            true => Err(limits::exceeded("entries in a matrix", limits::ENTRIES)),
-            false => Ok(Self { rows, columns }),
+impl Entry for Scalar {
+    fn combine(self, op: BinaryOp, other: Self, graph: &mut Graph) -> Outcome<Self> {
+        graph.check_size()?;
+        if let Some(range) = self.shifted_or_scaled(op, other, graph) {
+            return Ok(range);
         }
-    }
-
-    pub fn len(self) -> usize {
-        self.rows * self.columns
+        let (a, b) = (self.real(graph)?, other.real(graph)?);
+        Ok(graph.binary(op, a, b).into())
     }
 }
 
@@ -142,13 +120,6 @@ impl fmt::Display for Shape {
     }
 }
 
-/// Cloning shares the entries, which run row by row.
-#[derive(Clone, Debug)]
-pub enum Matrix {
-    One(Scalar),
-    Many(Shape, Rc<[Scalar]>),
-}
-
 impl From<Id> for Matrix {
     fn from(id: Id) -> Self {
         Self::One(id.into())
@@ -156,52 +127,11 @@ impl From<Id> for Matrix {
 }
 
 impl Matrix {
-    /// `entry` takes a row and a column, counted from 0.
-    pub fn build(shape: Shape, mut entry: impl FnMut(usize, usize) -> Outcome<Scalar>) -> Outcome<Self> {
-        if shape == Shape::SCALAR {
-            return entry(0, 0).map(Self::One);
-        }
-        let entries = (0..shape.len()).map(|index| entry(index / shape.columns, index % shape.columns));
-        Ok(Self::Many(shape, entries.collect::<Outcome<_>>()?))
-    }
-
-    pub fn shape(&self) -> Shape {
-        match self {
-            Self::One(_) => Shape::SCALAR,
-            Self::Many(shape, _) => *shape,
-        }
-    }
-
-    pub fn entries(&self) -> &[Scalar] {
-        match self {
-            Self::One(scalar) => std::slice::from_ref(scalar),
-            Self::Many(_, entries) => entries,
-        }
-    }
-
-    pub fn at(&self, row: usize, column: usize) -> Scalar {
-        self.entries()[row * self.shape().columns + column]
-    }
-
     pub fn scalar(&self) -> Outcome<Scalar> {
         match self {
             Self::One(scalar) => Ok(*scalar),
             Self::Many(shape, _) => Err(format!("expected a scalar, found {shape}")),
         }
-    }
-
-    pub fn map(&self, mut f: impl FnMut(Scalar) -> Outcome<Scalar>) -> Outcome<Self> {
-        Self::build(self.shape(), |row, column| f(self.at(row, column)))
-    }
-
-    pub fn transposed(&self) -> Outcome<Self> {
-        let Shape { rows, columns } = self.shape();
-        Self::build(Shape { rows: columns, columns: rows }, |row, column| Ok(self.at(column, row)))
-    }
-
-    pub fn block(&self, rows: Range<usize>, columns: Range<usize>) -> Outcome<Self> {
-        let shape = Shape { rows: rows.len(), columns: columns.len() };
-        Self::build(shape, |row, column| Ok(self.at(rows.start + row, columns.start + column)))
     }
 
     /// A scalar fills the shape. Anything else must have it already.
@@ -257,25 +187,19 @@ impl Matrix {
             (BinaryOp::Div, ..) => self.scalar()?.combine(op, other.scalar()?, graph).map(Self::One),
             (BinaryOp::Mul, Self::One(factor), _) => other.map(|entry| factor.combine(op, entry, graph)),
             (BinaryOp::Mul, _, Self::One(factor)) => self.map(|entry| entry.combine(op, *factor, graph)),
-            (BinaryOp::Mul, ..) => self.product(other, graph),
+            (BinaryOp::Mul, ..) => self.times(other, graph),
             _ => {
                 Self::build(self.same_shape(other)?, |i, j| self.at(i, j).combine(op, other.at(i, j), graph))
             }
         }
     }
 
-    fn product(&self, other: &Self, graph: &mut Graph) -> Outcome<Self> {
-        let (a, b) = (self.shape(), other.shape());
-        if a.columns == 1 && a == b {
-            return self.transposed()?.product(other, graph);
+    /// Two columns give their dot product.
+    fn times(&self, other: &Self, graph: &mut Graph) -> Outcome<Self> {
+        match (self.shape(), other.shape()) {
+            (a, b) if a.columns == 1 && a == b => self.transposed()?.product(other, graph),
+            (a, b) if a.columns == b.rows => self.product(other, graph),
+            (a, b) => Err(format!("{a} cannot be multiplied by {b}")),
         }
-        if a.columns != b.rows {
-            return Err(format!("{a} cannot be multiplied by {b}"));
-        }
-        Self::build(Shape::new(a.rows, b.columns)?, |i, j| {
-            let term = |k, graph: &mut Graph| self.at(i, k).combine(BinaryOp::Mul, other.at(k, j), graph);
-            (1..a.columns)
-                .try_fold(term(0, graph)?, |sum, k| sum.combine(BinaryOp::Add, term(k, graph)?, graph))
-        })
     }
 }

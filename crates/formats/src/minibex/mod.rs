@@ -11,12 +11,13 @@ mod reader;
 use rustc_hash::FxHashMap;
 
 use lexer::{Keyword, Kind};
-use matrix::{Matrix, Scalar, Shape};
+use matrix::{Matrix, Scalar};
 use reader::{Definition, Reader};
 
 use crate::error::{Result, Warning, clip, quote};
 use crate::graph::Node;
 use crate::logic::Extended;
+use crate::matrix::Shape;
 use crate::options::LoadOptions;
 use crate::text::Source;
 use crate::unrolled::{Problem, Variable};
@@ -105,8 +106,7 @@ impl Reader<'_, '_> {
         }
         let shape =
             self.placed(start, Shape::new(*sizes.first().unwrap_or(&1), *sizes.get(1).unwrap_or(&1)))?;
-        // Declared matrices are kept, so they count for more than those that pass.
-        self.charge(start, 4 * shape.len())?;
+        self.charge(start, limits::STEPS_PER_KEPT_ENTRY * shape.len())?;
         Ok(shape)
     }
 
@@ -119,8 +119,7 @@ impl Reader<'_, '_> {
         let (start, mut value) = (self.current().span, self.expression()?);
         let graph = &mut self.problem.graph;
         if let Some(text) = self.options.setting(name) {
-            let set =
-                ncsp::option_value(&format!("--set {}", clip(name)), text, graph, &ncsp::Names::default())?;
+            let set = ncsp::option_value(&format!("--set {}", clip(name)), text, graph)?;
             value = Matrix::One(Scalar::Point(set));
         }
         let is_undefined = |entry: &Scalar| match *entry {

@@ -5,13 +5,14 @@ use rustc_hash::FxHashMap;
 
 use super::builtins;
 use super::lexer::{KEYWORDS, Keyword, Kind, Token};
-use super::matrix::{Matrix, Outcome, Shape};
+use super::matrix::Matrix;
 use crate::error::{LoadError, Result, Warning, quote, suggest};
 use crate::graph::Id;
-use crate::limits;
+use crate::matrix::{Outcome, Shape};
 use crate::options::LoadOptions;
 use crate::text::{Source, Span};
 use crate::unrolled::Problem;
+use crate::{expansion, limits};
 
 /// A function's result, as expressions of its parameters.
 #[derive(Clone)]
@@ -123,14 +124,7 @@ impl<'a> Reader<'a, '_> {
 
     /// Counts work before it is done.
     pub fn charge(&mut self, first: Span, steps: usize) -> Result<()> {
-        self.steps = self.steps.saturating_add(steps);
-        let outcome = match self.steps > limits::UNROLL_STEPS {
-            true => Err(limits::exceeded(
-                "steps to unroll the loops, sums, matrices and calls",
-                limits::UNROLL_STEPS,
-            )),
-            false => self.problem.graph.check_size(),
-        };
+        let outcome = expansion::charge(&mut self.steps, steps, &self.problem.graph);
         self.placed(first, outcome)
     }
 

@@ -7,7 +7,7 @@ use crate::error::LoadError;
 use crate::graph::{Graph, Id, Node};
 use crate::logic::Logic;
 use crate::table::Table;
-use crate::text::composed;
+use crate::text::{Source, Span, composed};
 use crate::value::Value;
 
 const UNKNOWN: Value = Value::Enclosed(Enclosure { value: Interval::ENTIRE, defined: false });
@@ -116,6 +116,15 @@ pub fn weight(value: &Value) -> Result<Score, &'static str> {
     let is_sharp = value.is_defined() && range.width() <= 1e-12 * range.lo();
     let nearest = value.exact().map_or_else(|| range.mid(), Fraction::to_f64);
     Score::from_f64(nearest).filter(|_| is_sharp).ok_or("the weight cannot be computed to 12 digits")
+}
+
+/// Decides a `where` of constants.
+pub fn holds(graph: &mut Graph, logic: &Logic, source: Source<'_>, span: Span) -> Result<bool, LoadError> {
+    match Formula::new(graph, logic.sides()).verdict(logic) {
+        Verdict::HoldsEverywhere => Ok(true),
+        Verdict::HoldsNowhere => Ok(false),
+        Verdict::Undecided => Err(undecided(source.error(span, "`where` cannot be decided"))),
+    }
 }
 
 pub fn undecided(error: LoadError) -> LoadError {

@@ -16,7 +16,9 @@ pub enum Kind {
     /// An exponent such as `²` or `⁻¹`.
     Superscript,
     Relation(Relation),
-    /// One of `+ - * / ^ ( ) [ ] , : . =`, whichever way it was spelt.
+    /// The `..` of a range.
+    Dots,
+    /// One of `+ - * / @ ^ ( ) [ ] , : . =`, whichever way it was spelt.
     Sign(char),
     /// The end of a statement.
     End,
@@ -105,6 +107,7 @@ impl<'a> Lexer<'a> {
             "==" => Some(Kind::Relation(Relation::Eq)),
             "!=" => Some(Kind::Relation(Relation::Ne)),
             "**" => Some(Kind::Sign('^')),
+            ".." => Some(Kind::Dots),
             "&&" => return refuse(2, "write `and`"),
             "||" => return refuse(2, "write `or`"),
             "<>" | "~=" => return refuse(2, "write `!=`"),
@@ -122,11 +125,14 @@ impl<'a> Lexer<'a> {
             return Ok((kind, 2));
         }
         if let length @ 1.. = number_length(rest, b"eE") {
-            return Ok((Kind::Number, length));
+            let starts_range = rest[length - 1..].starts_with("..");
+            return Ok((Kind::Number, length - usize::from(starts_range)));
         }
         let width = first.len_utf8();
         let kind = match first {
-            '+' | '-' | '*' | '/' | '^' | '(' | ')' | '[' | ']' | ',' | ':' | '.' | '=' => Kind::Sign(first),
+            '+' | '-' | '*' | '/' | '@' | '^' | '(' | ')' | '[' | ']' | ',' | ':' | '.' | '=' => {
+                Kind::Sign(first)
+            }
             '−' | '–' | '‐' | '‑' | '‒' | '－' => Kind::Sign('-'),
             '×' | '·' | '⋅' | '∗' | '∙' => Kind::Sign('*'),
             '÷' | '∕' | '⁄' => Kind::Sign('/'),
@@ -162,9 +168,14 @@ impl<'a> Lexer<'a> {
             '!' | '~' | '¬' => return refuse(width, "write `not`"),
             ';' => return refuse(width, "a statement ends with its line; start the next one on a new line"),
             '\\' => return refuse(width, "to continue a statement, indent the next line"),
-            '{' | '}' => return refuse(width, "write round brackets"),
+            '{' | '}' => {
+                return refuse(
+                    width,
+                    "write round brackets, or square ones for a vector; for a choice, `x == 0 or x == 1`",
+                );
+            }
             '√' => return refuse(width, "write `sqrt(x)`"),
-            '°' => return refuse(width, "angles are in radians: write `* pi / 180`"),
+            '°' => return refuse(width, "angles are in radians: write `radians(30)`"),
             '%' => return refuse(width, "write `/ 100` for a percentage; a comment starts with `#`"),
             '±' => return refuse(width, "write `abs(x - a) <= b` for `x = a ± b`"),
             _ => {

@@ -1,31 +1,42 @@
 //! The `.ncsp` language. Statements are read in order, and each goes into the model at once.
 
+mod advice;
+mod array;
+mod builtins;
+mod calls;
+mod cells;
+mod condition;
+mod declaration;
 mod expression;
 mod formula;
 mod lexer;
+mod loops;
 mod names;
 mod parser;
 mod rows;
 mod statement;
+mod term;
+mod tokens;
 
+use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use maxncsp_interval::Verdict;
 use maxncsp_model::{Constraint, Model};
 use rustc_hash::FxHashSet;
 
-pub use parser::{Names, RESERVED};
 pub use statement::CLAUSES;
+pub use tokens::RESERVED;
 
-use formula::Formula;
+use array::Array;
 use lexer::Kind;
-use parser::{Parser, STATEMENT_WORDS, Tokens};
+use parser::{Names, Parser, Work};
 use rows::{Reading, Spent};
 use statement::{Statement, TableClause};
+use tokens::{STATEMENT_WORDS, Tokens};
 
-use crate::error::{LoadError, Result, Warning, clip, quote, suggest};
-use crate::graph::{Graph, Id, Node};
+use crate::error::{LoadError, Result, Warning, list, suggest};
+use crate::graph::{Graph, Id};
 use crate::limits;
 use crate::logic::Extended;
 use crate::lower::{Columns, Lowering};
@@ -57,6 +68,7 @@ pub fn read(
         graph,
         tolerance,
         names: Names::default(),
+        work: Work::default(),
         constants: Vec::new(),
         constraint_names: FxHashSet::default(),
         lowering: Lowering::default(),
@@ -84,10 +96,20 @@ pub fn read(
 }
 
 /// The constant expression given to an option such as `--set`.
-pub fn option_value(option: &str, text: &str, graph: &mut Graph, names: &Names) -> Result<Extended> {
+pub fn option_value(option: &str, text: &str, graph: &mut Graph) -> Result<Extended> {
+    let value = option_array(option, text, graph, &Names::default(), &mut Work::default())?;
+    value.number().ok_or_else(|| LoadError::new(option, None, format!("expected a number, found {value}")))
+}
+
+fn option_array(
+    option: &str,
+    text: &str,
+    graph: &mut Graph,
+    names: &Names<'_>,
+    work: &mut Work,
+) -> Result<Array> {
     let tokens = &mut Tokens::new(Source { name: option, text })?;
-    let value =
-        Parser { tokens, graph, names, tolerance: None, row: None, depth: 0 }.constant("the value")?;
+    let value = Parser::new(tokens, graph, names, work, None).constant("the value")?;
     tokens.expect(Kind::End, "the end of the value")?;
     tokens.expect(Kind::End, "the end of the value")?;
     Ok(value)
@@ -100,7 +122,8 @@ struct Reader<'a, 'w> {
     warnings: &'w mut Vec<Warning>,
     graph: Graph,
     tolerance: Option<Id>,
-    names: Names,
+    names: Names<'a>,
+    work: Work,
     constants: Vec<String>,
     constraint_names: FxHashSet<String>,
     lowering: Lowering,
@@ -110,8 +133,8 @@ struct Reader<'a, 'w> {
 
 impl<'a> Reader<'a, '_> {
     fn parser(&mut self) -> Parser<'a, '_> {
-        let Self { tokens, graph, names, tolerance, .. } = self;
-        Parser { tokens, graph, names, tolerance: *tolerance, row: None, depth: 0 }
+        let Self { tokens, graph, names, work, tolerance, .. } = self;
+        Parser::new(tokens, graph, names, work, *tolerance)
     }
 
     fn error(&self, span: Span, cause: impl AsRef<str>) -> LoadError {
@@ -128,98 +151,36 @@ impl<'a> Reader<'a, '_> {
     fn statement(&mut self) -> Result<()> {
         let (word, span) = (self.tokens.word(self.tokens.current), self.tokens.current.span);
         if !STATEMENT_WORDS.contains(&&*word) {
-            let help = match &*word.to_lowercase() {
-                "variables" | "constants" => "this looks like Minibex: end the file's name in .mbx".to_owned(),
-                _ => suggest(&word, STATEMENT_WORDS).unwrap_or_else(|| {
-                    "a constraint starts with `soft:` or `hard:`; to continue the line above, indent this one".to_owned()
-                }),
-            };
+            let help = advice::for_statement(&self.tokens);
             return Err(self.tokens.unexpected("`var`, `const`, `let`, `soft` or `hard`").with_help(help));
         }
         self.tokens.advance()?;
         match &*word {
             "var" => self.variables(),
             "const" | "let" => self.definition(word == "const"),
-            _ => {
-                let statement = self.parser().statement(word == "hard")?;
-                self.expect_end()?;
-                self.constraint(statement, word == "hard" || self.options.all_hard(), span)
-            }
+            _ => self.constraints(word == "hard", span),
         }
     }
 
-    fn new_name(&mut self) -> Result<(String, lexer::Token)> {
-        let token = self.tokens.expect(Kind::Name, "a name")?;
-        let name = self.tokens.word(token);
-        if RESERVED.contains(&&*name) {
-            return Err(
-                self.error(token.span, format!("{} is built in, and cannot be declared", quote(&name)))
-            );
-        }
-        Ok((name.into_owned(), token))
-    }
-
-    fn declare(&mut self, name: String, token: lexer::Token, meaning: Extended) -> Result<()> {
-        if let Some((_, line)) = self.names.get(&name) {
-            let error = self.error(token.span, format!("{} is declared twice", quote(&name)));
-            return Err(error.with_help(format!("the first declaration is on line {line}")));
-        }
-        if self.names.len() == limits::STATEMENTS {
-            return Err(self.error(token.span, limits::exceeded("names", limits::STATEMENTS)));
-        }
-        self.names.insert(name, (meaning, token.line));
-        Ok(())
-    }
-
-    fn variables(&mut self) -> Result<()> {
-        let (first_axis, mut declared) = (self.lowering.model.variables().len(), Vec::new());
-        while declared.is_empty() || self.tokens.take(',')? {
-            let (name, token) = self.new_name()?;
-            let axis = first_axis + declared.len();
-            if axis == limits::VARIABLES {
-                return Err(self.error(token.span, limits::exceeded("variables", limits::VARIABLES)));
-            }
-            let variable = self.graph.add(Node::Variable(axis as u32));
-            self.declare(name.clone(), token, Extended::Finite(variable))?;
-            declared.push((name, token.span));
-        }
-        let (low, high) = match self.tokens.take_word("in")? {
-            true => self.parser().range(|parser| parser.constant("a variable's bound"))?,
-            false => (Extended::MinusInfinity, Extended::PlusInfinity),
-        };
-        self.expect_end().map_err(|error| match error.help() {
-            Some(_) => error,
-            None => error.with_help("the form is `var x, y in [LOW, HIGH]`, with a line for each domain"),
-        })?;
-        for (name, span) in declared {
-            self.lowering.variable(&self.graph, &name, low, high).map_err(|cause| self.error(span, cause))?;
-        }
-        Ok(())
-    }
-
-    fn definition(&mut self, is_constant: bool) -> Result<()> {
-        let (name, token) = self.new_name()?;
-        self.tokens.expect(Kind::Sign('='), "`=`")?;
-        let mut meaning =
-            if is_constant { self.parser().constant("a `const`")? } else { self.parser().bound()?.0 };
+    fn constraints(&mut self, is_hard: bool, span: Span) -> Result<()> {
+        let line = self.tokens.previous.line;
+        let (name, turns) = self.parser().statement(is_hard)?;
         self.expect_end()?;
-        if is_constant {
-            if let Some(text) = self.options.setting(&name) {
-                meaning =
-                    option_value(&format!("--set {}", clip(&name)), text, &mut self.graph, &self.names)?;
-            }
-            self.constants.push(name.clone());
-        }
-        self.declare(name, token, meaning)
-    }
-
-    fn constraint(&mut self, mut statement: Statement<'_>, is_hard: bool, span: Span) -> Result<()> {
-        let source = self.tokens.source;
-        let line = statement.line;
-        let mut name = statement.name.take().unwrap_or_else(|| format!("line {line}"));
+        let mut name = name.unwrap_or_else(|| format!("line {line}"));
         if !self.constraint_names.insert(name.clone()) {
             name = format!("{name} (line {line})");
         }
+        for turn in turns {
+            let name = indexed_name(&name, &turn.counters);
+            // A loop must not fill the memory with copies of a long name.
+            self.parser().charge(span, if turn.counters.is_empty() { 0 } else { name.len() / 4 })?;
+            self.constraint(turn, name, span)?;
+        }
+        Ok(())
+    }
+
+    fn constraint(&mut self, mut statement: Statement<'_>, name: String, span: Span) -> Result<()> {
+        let (source, is_hard) = (self.tokens.source, statement.is_hard || self.options.all_hard());
         let fixed_weight = statement.weight.and_then(|(id, span)| Some((self.graph.value(id)?, span)));
         let fixed_weight = fixed_weight
             .map(|(value, span)| formula::weight(value).map_err(|cause| source.error(span, cause)))
@@ -236,14 +197,10 @@ impl<'a> Reader<'a, '_> {
             }
             labels = reading.labels(&read.kept, &mut self.spent)?;
             rows = Some(read);
-        } else if let Some((logic, span)) = &statement.filter {
-            match Formula::new(&mut self.graph, logic.sides()).verdict(logic) {
-                Verdict::HoldsEverywhere => {}
-                Verdict::HoldsNowhere => return Ok(()),
-                Verdict::Undecided => {
-                    return Err(formula::undecided(source.error(*span, "`where` cannot be decided")));
-                }
-            }
+        } else if let Some((logic, span)) = &statement.filter
+            && !formula::holds(&mut self.graph, logic, source, *span)?
+        {
+            return Ok(());
         }
         let columns = rows.as_mut().map_or_else(Columns::default, rows::Rows::take_columns);
         let condition = self
@@ -283,7 +240,7 @@ impl<'a> Reader<'a, '_> {
         }
         // Opening a table and finding its header cost about as much as this many cells.
         self.spent.steps += 50_000 + bytes.len() / 16;
-        let &TableClause { span, separator, decimal, header, sheet, .. } = clause;
+        let &TableClause { span, separator, decimal, header, has_no_header, sheet, .. } = clause;
         let budget = limits::ROW_STEPS.saturating_sub(self.spent.steps);
         let request = Request {
             model: self.tokens.source,
@@ -292,11 +249,17 @@ impl<'a> Reader<'a, '_> {
             separator,
             decimal,
             header,
+            has_no_header,
             sheet,
             budget,
         };
         table::read(bytes, &name, &request, self.warnings)
     }
+}
+
+/// `name`, `name[2]` or `name[2, 1]`.
+fn indexed_name(name: &str, indices: &[impl Display]) -> String {
+    if indices.is_empty() { name.to_owned() } else { format!("{name}[{}]", list(indices, usize::MAX)) }
 }
 
 fn missing_file_help(path: &Path) -> String {

@@ -1,196 +1,134 @@
-//! The parser's place in the text, and the names in scope.
+//! The parser's state: the names in scope, and the work done so far.
+//!
+//! It evaluates as it parses, and goes back over the text for each turn of a loop and each call.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::lexer::{Kind, Lexer, Token};
-use crate::error::{LoadError, Result, clip, quote};
+use super::array::Array;
+use super::calls::Definition;
+use super::cells::Row;
+use super::term::Meaning;
+use super::tokens::Tokens;
+use crate::error::{LoadError, Result};
 use crate::graph::{Graph, Id};
-use crate::logic::Extended;
-use crate::table::ColumnUse;
-use crate::text::{Source, Span, composed};
+use crate::matrix::Outcome;
+use crate::text::Span;
+use crate::{expansion, limits};
 
-pub const STATEMENT_WORDS: [&str; 5] = ["var", "const", "let", "soft", "hard"];
-pub const RESERVED: [&str; 6] = ["and", "or", "not", "in", "pi", "inf"];
-
-/// The declared names, each with its meaning and its line.
-pub type Names = FxHashMap<String, (Extended, usize)>;
-
-/// The row of a `for` statement, and the columns that it has been asked for so far.
-pub struct Row {
-    pub name: String,
-    pub columns: Vec<ColumnUse>,
-    indices: FxHashMap<String, usize>,
+pub enum Symbol<'a> {
+    Value(Array),
+    Function(Rc<Definition<'a>>),
 }
 
-impl Row {
-    pub fn new(name: String) -> Self {
-        Self { name, columns: Vec::new(), indices: FxHashMap::default() }
-    }
+pub struct Declared<'a> {
+    pub symbol: Symbol<'a>,
+    pub line: usize,
+    /// How many names were declared before it.
+    pub order: usize,
+}
 
-    pub fn column(&mut self, name: String, span: Span) -> usize {
-        *self.indices.entry(name).or_insert_with_key(|name| {
-            self.columns.push(ColumnUse { name: name.clone(), is_number: false, span });
-            self.columns.len() - 1
-        })
-    }
+pub type Names<'a> = FxHashMap<String, Declared<'a>>;
+
+/// What the whole model has taken so far.
+#[derive(Default)]
+pub struct Work {
+    pub comparisons: usize,
+    pub steps: usize,
+}
+
+/// What a statement, or the body of a function, can name.
+pub struct Scope<'a> {
+    /// Parameters, counters and the row, the innermost last.
+    pub locals: Vec<(Cow<'a, str>, Meaning<'a>)>,
+    /// How many of the declared names: a function does not see those below it.
+    pub visible: usize,
+    pub function: Option<Cow<'a, str>>,
 }
 
 pub struct Parser<'a, 'm> {
     pub tokens: &'m mut Tokens<'a>,
     pub graph: &'m mut Graph,
-    pub names: &'m Names,
+    pub names: &'m Names<'a>,
+    pub work: &'m mut Work,
     pub tolerance: Option<Id>,
     pub row: Option<Row>,
-    pub depth: usize,
+    pub scope: Scope<'a>,
+    /// The text is only checked, and nothing is computed: a function's definition, or a turn that is skipped.
+    pub is_dry: bool,
+    /// The results of calls, by the function's order and the arguments.
+    pub results: FxHashMap<(usize, Vec<Meaning<'a>>), Array>,
+    depth: usize,
 }
 
-/// The lexer, one token ahead.
-#[derive(Clone)]
-pub struct Tokens<'a> {
-    pub source: Source<'a>,
-    lexer: Lexer<'a>,
-    pub current: Token,
-    pub previous: Token,
-    /// How many comparisons have been read.
-    pub comparisons: usize,
-}
-
-impl<'a> Tokens<'a> {
-    pub fn new(source: Source<'a>) -> Result<Self> {
-        let mut lexer = Lexer::new(source);
-        let current = lexer.next()?;
-        Ok(Self { source, lexer, current, previous: current, comparisons: 0 })
-    }
-
-    pub fn advance(&mut self) -> Result<Token> {
-        self.previous = std::mem::replace(&mut self.current, self.lexer.next()?);
-        Ok(self.previous)
-    }
-
-    /// The token after the current one.
-    pub fn peek(&self) -> Result<Token> {
-        self.lexer.clone().next()
-    }
-
-    /// A name, with the symbols that stand for words spelt out. Any other token gives "".
-    pub fn word(&self, token: Token) -> Cow<'a, str> {
-        match self.source.slice(token.span) {
-            _ if token.kind != Kind::Name => "".into(),
-            "π" | "𝜋" => "pi".into(),
-            "∞" => "inf".into(),
-            "∈" => "in".into(),
-            name => composed(name),
+impl<'a, 'm> Parser<'a, 'm> {
+    pub fn new(
+        tokens: &'m mut Tokens<'a>,
+        graph: &'m mut Graph,
+        names: &'m Names<'a>,
+        work: &'m mut Work,
+        tolerance: Option<Id>,
+    ) -> Self {
+        let scope = Scope { locals: Vec::new(), visible: names.len(), function: None };
+        Self {
+            tokens,
+            graph,
+            names,
+            work,
+            tolerance,
+            row: None,
+            scope,
+            is_dry: false,
+            results: FxHashMap::default(),
+            depth: 0,
         }
     }
 
-    pub fn at_word(&self, word: &str) -> bool {
-        self.word(self.current) == word
+    pub fn declared(&self, name: &str) -> Option<&'m Symbol<'a>> {
+        self.names
+            .get(name)
+            .filter(|declared| declared.order < self.scope.visible)
+            .map(|declared| &declared.symbol)
     }
 
-    pub fn at(&self, sign: char) -> bool {
-        self.current.kind == Kind::Sign(sign)
+    pub fn error(&self, span: Span, cause: impl AsRef<str>) -> LoadError {
+        self.tokens.source.error(span, cause)
     }
 
-    pub fn take_word(&mut self, word: &str) -> Result<bool> {
-        Ok(self.at_word(word) && self.advance().map(|_| true)?)
+    /// Gives a fault the place that runs from `first` to here.
+    pub fn placed<T>(&self, first: Span, outcome: Outcome<T>) -> Result<T> {
+        outcome.map_err(|cause| self.error(self.tokens.since(first), cause))
     }
 
-    pub fn take(&mut self, sign: char) -> Result<bool> {
-        Ok(self.at(sign) && self.advance().map(|_| true)?)
+    pub fn charge(&mut self, first: Span, steps: usize) -> Result<()> {
+        let outcome = expansion::charge(&mut self.work.steps, steps, self.graph);
+        self.placed(first, outcome)
     }
 
-    pub fn expect(&mut self, kind: Kind, expected: &str) -> Result<Token> {
-        if self.current.kind == kind { self.advance() } else { Err(self.unexpected(expected)) }
+    /// The steps that a turn or a call counts for, which has just read the text from `start` again.
+    pub fn steps_since(&self, start: &Tokens<'_>) -> usize {
+        limits::STEPS_PER_TURN + self.tokens.current.span.end().saturating_sub(start.previous.span.end()) / 2
     }
 
-    /// Takes text in quotes, and gives it without them.
-    pub fn text(&mut self, expected: &str) -> Result<(&'a str, Span)> {
-        let span = self.expect(Kind::Text, expected)?.span;
-        let mut inside = self.source.slice(span).chars();
-        inside.next();
-        inside.next_back();
-        Ok((inside.as_str(), span))
-    }
-
-    /// Takes the bracket that closes the one at `open`.
-    pub fn close(&mut self, sign: char, open: Span) -> Result<()> {
-        if self.current.kind == Kind::End {
-            let help = format!("add `{sign}`; if the statement goes on, indent its next line");
-            return Err(self.source.error(open, "this bracket is never closed").with_help(help));
+    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.depth == limits::NESTING {
+            return Err(
+                self.error(self.tokens.previous.span, limits::exceeded("levels of nesting", limits::NESTING))
+            );
         }
-        self.expect(Kind::Sign(sign), &format!("`{sign}`")).map(drop)
+        self.depth += 1;
+        let result = read(self);
+        self.depth -= 1;
+        result
     }
 
-    /// From the start of `first` to the end of the last token taken.
-    pub fn since(&self, first: Span) -> Span {
-        first.to(self.previous.span)
-    }
-
-    /// Whether the rest of the text declares `name`, and on which line.
-    pub fn later_declaration(&self, name: &str) -> Option<usize> {
-        let (mut tokens, mut is_declaring) = (self.clone(), false);
-        loop {
-            let token = tokens.advance().ok()?;
-            match token.kind {
-                Kind::End if tokens.current.kind == Kind::End => return None,
-                Kind::Name if is_declaring && tokens.word(token) == name => return Some(token.line),
-                Kind::Name if token.starts_line => {
-                    is_declaring = STATEMENT_WORDS[..3].contains(&&*tokens.word(token))
-                }
-                Kind::Name | Kind::Sign(',') => {}
-                _ => is_declaring = false,
-            }
-        }
-    }
-
-    pub fn unexpected(&self, expected: &str) -> LoadError {
-        let found = match self.current.kind {
-            Kind::End => "the end of the statement".to_owned(),
-            _ => quote(self.source.slice(self.current.span)),
-        };
-        let error = self.source.error(self.current.span, format!("expected {expected}, found {found}"));
-        error.with_optional_help(self.likely_fix())
-    }
-
-    fn likely_fix(&self) -> Option<String> {
-        let (before, token) = (self.previous, self.current);
-        let [left, right] = [before, token].map(|token| clip(self.source.slice(token.span)));
-        let is_operand = |token: Token| match token.kind {
-            Kind::Name => {
-                !["and", "or", "not", "in", "for", "where", "label", "weight"].contains(&&*self.word(token))
-            }
-            kind => kind == Kind::Number,
-        };
-        let touches = before.span.end() == token.span.start();
-        let ends_operand =
-            is_operand(before) || matches!(before.kind, Kind::Sign(')' | ']') | Kind::Superscript);
-        Some(match token.kind {
-            Kind::Name if token.starts_line && STATEMENT_WORDS.contains(&right.as_str()) => {
-                "an indented line continues the statement above it: remove the indent".to_owned()
-            }
-            Kind::Name
-                if ["and", "or", "not", "in"].contains(&right.to_lowercase().as_str())
-                    && is_operand(token) =>
-            {
-                format!("write `{}` in lower case", right.to_lowercase())
-            }
-            Kind::Sign(',') if touches && before.kind == Kind::Number => {
-                "a number in a model has a decimal point, and no thousands separator".to_owned()
-            }
-            Kind::Number if before.kind == Kind::Number => {
-                "write a number in one piece, with one point at most".to_owned()
-            }
-            Kind::Sign(')') => "check that each closing bracket has an opening one".to_owned(),
-            Kind::End if !ends_operand => "if the statement goes on, indent its next line".to_owned(),
-            _ if ends_operand
-                && (is_operand(token) || token.kind == Kind::Sign('('))
-                && (touches || before.kind != Kind::Name) =>
-            {
-                format!("a product needs its sign: write `{left} * {right}`")
-            }
-            _ => return None,
-        })
+    pub fn dry_if<T>(&mut self, is_skipped: bool, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let was_dry = self.is_dry;
+        self.is_dry |= is_skipped;
+        let result = self.nested(read);
+        self.is_dry = was_dry;
+        result
     }
 }

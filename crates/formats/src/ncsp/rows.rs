@@ -136,7 +136,7 @@ impl Reading<'_> {
                 continue;
             }
             let mut is_complete = true;
-            for column in (0..numbers.len()).filter(|&column| clause.columns[column].is_number) {
+            for column in (0..numbers.len()).filter(|&column| clause.columns[column].has_values()) {
                 match table.number(column, row, &mut scratch)? {
                     Some(decimal) => {
                         numbers[column] = Interval::from_decimal(decimal)
@@ -196,10 +196,10 @@ impl Reading<'_> {
         let lines = table.lines_of(rows.kept.iter().map(|&row| row as usize));
         let in_brackets = |count, text: String| if count == 0 { String::new() } else { format!(" ({text})") };
         format!(
-            "{}{}: header on {}; read {kept} row{}{}; left out {left_out}{}.",
+            "{}{}: {}; read {kept} row{}{}; left out {left_out}{}.",
             table.name(),
             table.sheet().map_or(String::new(), |sheet| format!(", sheet {}", quote(sheet))),
-            table.header_lines(),
+            table.header_account(),
             plural(kept),
             in_brackets(kept, lines.to_string()),
             in_brackets(left_out, list(reasons, 3)),

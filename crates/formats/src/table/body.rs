@@ -16,7 +16,8 @@ pub fn read(
     request: &Request<'_>,
     warnings: &mut Vec<Warning>,
 ) -> Result<Table> {
-    let (mut record, mut above, mut rows_in_file) = (Record::default(), Lines::default(), 1);
+    let (mut record, mut above, mut rows_in_file) =
+        (Record::default(), Lines::default(), usize::from(!header.is_absent));
     while records.read(&mut record)? && record.line != header.names.line {
         rows_in_file += 1;
         if request.header.is_none() && looks_like_data(&record, &header, request) {
@@ -24,10 +25,12 @@ pub fn read(
         }
     }
     records.start_data(header.names.len());
+    warnings.extend(header.doubt.map(|doubt| Warning::new(name, Some(header.names.line), doubt)));
+    let (has_header, mut is_unread) = (!header.is_absent, header.is_absent);
     let (wanted, mut cells_read) = (Wanted::new(request), 0);
     let (mut part, mut choice) = (Part::new(name, origin.clone(), header, request), Choice::default());
     let mut next_line = record.line + record.line_breaks + 1;
-    while records.read(&mut record)? {
+    while std::mem::take(&mut is_unread) || records.read(&mut record)? {
         let follows_gap = record.line > next_line;
         (next_line, rows_in_file) = (record.line + record.line_breaks + 1, rows_in_file + 1);
         cells_read += record.len() + record.bytes() / 16;
@@ -57,6 +60,10 @@ pub fn read(
     let Choice { best, mut others } = choice;
     others.sort_unstable();
     let others: Lines = others.into_iter().map(|line| line as usize).collect();
+    if !has_header {
+        let what = "rows that look like data, but do not fit the table under them, were left out";
+        warnings.extend(std::mem::take(&mut above).warning(name, what));
+    }
     for (lines, what) in [
         (above, "rows that look like data stand above the header, and were left out"),
         (others, "rows of another table, under a header of their own, were left out"),
@@ -77,7 +84,8 @@ fn looks_like_data(row: &Record, header: &Header, request: &Request<'_>) -> bool
     let is_value = |cell: &&str| cell.starts_with(|c: char| c.is_ascii_digit()) || number::is_number(cell);
     let values = row.filled().filter(is_value).count();
     let fits = row.width() == header.names.width() && header.has_numbers_in(row, request);
-    !row.is_commented && (fits || 2 * values > row.filled().count())
+    let is_as_wide = header.is_absent && row.len() == header.names.len() && values > 0;
+    !row.is_commented && (fits || is_as_wide || 2 * values > row.filled().count())
 }
 
 /// Among the tables of one file, the stated one, or else the first with the most rows of data.

@@ -10,13 +10,14 @@ use super::record::{Record, Records};
 use super::workbook::address;
 use crate::error::{Lines, LoadError, Result, quote};
 use crate::text::{Source, Span};
-use crate::value;
+use crate::{dates, value};
 
 /// Where the cells came from, kept to show the place of an error.
 #[derive(Clone)]
 pub enum Origin {
     Text { text: Rc<String>, separator: Separator },
     Sheet(String),
+    Cloud,
 }
 
 /// A header, and where it puts the used columns in the rows under it.
@@ -34,6 +35,8 @@ pub struct Table {
     pub(super) columns: Vec<Column>,
     pub(super) marks: Vec<DecimalMark>,
     pub(super) lines: Vec<u32>,
+    /// If not, the one section starts with its first row.
+    pub(super) has_header: bool,
     pub(super) cells_read: usize,
     /// The rows of the file that are not blank, whether they are the table's or not.
     pub(super) rows_in_file: usize,
@@ -41,7 +44,10 @@ pub struct Table {
 
 impl Table {
     pub(super) fn new(name: &str, header: &Header, origin: Origin) -> Self {
-        let columns = header.positions().map(|position| Column::new(header.names.cell(position)));
+        let columns = header.positions().map(|position| match header.names.cell(position) {
+            "" => Column::new(&(position + 1).to_string()),
+            name => Column::new(name),
+        });
         let mut table = Self {
             name: name.to_owned(),
             origin,
@@ -49,6 +55,7 @@ impl Table {
             columns: columns.collect(),
             marks: Vec::new(),
             lines: Vec::new(),
+            has_header: !header.is_absent,
             cells_read: 0,
             rows_in_file: 0,
         };
@@ -75,13 +82,18 @@ impl Table {
         rows.into_iter().map(|row| self.line(row)).collect()
     }
 
-    pub fn header_lines(&self) -> Lines {
-        self.sections.iter().map(|section| section.line).collect()
+    /// Says where the header is.
+    pub fn header_account(&self) -> String {
+        match self.origin {
+            Origin::Cloud => "a point cloud".to_owned(),
+            _ if !self.has_header => "no header".to_owned(),
+            _ => format!("header on {}", self.sections.iter().map(|section| section.line).collect::<Lines>()),
+        }
     }
 
     /// The rows of the file that are neither the table's nor its headers: titles, comments, statistics.
     pub fn rows_outside(&self) -> usize {
-        self.rows_in_file - self.rows() - self.sections.len()
+        self.rows_in_file - self.rows() - if self.has_header { self.sections.len() } else { 0 }
     }
 
     pub fn name(&self) -> &str {
@@ -108,7 +120,7 @@ impl Table {
         self.columns[column].cell(row)
     }
 
-    /// The cell in the form `-1234.5e6`, or `None` if it is empty or `NA`.
+    /// The cell in the form `-1234.5e6`, or `None` if it is empty or `NA`. A date is in seconds.
     pub fn number<'a>(
         &'a self,
         column: usize,
@@ -116,6 +128,9 @@ impl Table {
         scratch: &'a mut String,
     ) -> Result<Option<&'a str>> {
         let (cells, mark) = (&self.columns[column], self.marks[column]);
+        if let Some(form) = cells.dates {
+            return self.seconds(column, row, form, scratch);
+        }
         let cell = cells.cell(row);
         let decimal = if cells.storage(row).is_number
             || (mark == DecimalMark::Point && number::plain(cell).is_some())
@@ -129,6 +144,9 @@ impl Table {
             let help = match number::classify(cell, scratch) {
                 Reading::Text if cell == cells.name => {
                     "this looks like a header, but lacks a column that is used"
+                }
+                Reading::Text if dates::is_time(cell) => {
+                    "`days(r.column)` makes a number of a date or a time"
                 }
                 Reading::Text => number::advice(cell),
                 _ => "it does not have the decimal mark that the model states",
@@ -153,6 +171,7 @@ impl Table {
     pub(super) fn error(&self, line: usize, position: usize, cause: impl AsRef<str>) -> LoadError {
         let (text, separator) = match &self.origin {
             Origin::Text { text, separator } => (text, *separator),
+            Origin::Cloud => return LoadError::new(&self.name, Some(line), cause),
             Origin::Sheet(sheet) => {
                 let place = format!("cell {} of sheet {}", address(position, line), quote(sheet));
                 return LoadError::new(&self.name, Some(line), format!("{} ({place})", cause.as_ref()));

@@ -2,10 +2,13 @@
 
 use super::number::{self, DecimalMark, Reading};
 use super::record::Storage;
+use super::times::DateForm;
 
 #[derive(Default)]
 pub struct Column {
     pub name: String,
+    /// `None` unless its cells are read as dates.
+    pub dates: Option<DateForm>,
     text: String,
     ends: Vec<u32>,
     /// For a workbook, how it stores each cell. Empty for a text file.

@@ -31,12 +31,31 @@ impl Separator {
         }
     }
 
-    /// The separator that a first line such as `sep=;` declares.
+    /// The separator that the file's own first lines call for.
     pub fn declared_in(text: &str) -> Option<Self> {
+        Self::in_first_line(text).or_else(|| nist_preamble(text).map(|_| Self::Spaces))
+    }
+
+    /// As `sep=;` declares it.
+    fn in_first_line(text: &str) -> Option<Self> {
         let line = text[..line_length(text)].trim_start_matches('"');
         line.get(..4).filter(|start| start.eq_ignore_ascii_case("sep="))?;
         Self::from_text(line.get(4..5)?)
     }
+}
+
+/// The length of the description that opens one of NIST's reference data sets. The names of the columns follow
+/// its last `Data:`.
+fn nist_preamble(text: &str) -> Option<usize> {
+    const LABEL: &str = "Data:";
+    const LONGEST: usize = 20_000;
+    let head = &text[..(0..=text.len().min(LONGEST)).rfind(|&end| text.is_char_boundary(end))?];
+    let starts_line = |at: &usize| head[..*at].trim_end_matches(' ').ends_with(['\n', '\r']);
+    let label = head.rmatch_indices(LABEL).map(|(at, _)| at).find(starts_line)?;
+    ["Dataset Name:", "Certified Values"]
+        .iter()
+        .all(|words| head[..label].contains(words))
+        .then_some(label + LABEL.len())
 }
 
 const OPEN_QUOTE: &str = "a quote opens in this row and does not close at the end of a cell";
@@ -57,13 +76,14 @@ impl<'a> TextRecords<'a> {
     pub fn new(source: Source<'a>, separator: Separator) -> Self {
         let byte = if let Separator::Byte(byte) = separator { byte } else { b' ' };
         let csv = ReaderBuilder::new().delimiter(byte).build();
-        let at = Separator::declared_in(source.text).map_or(0, |_| line_length(source.text));
+        let declaration = Separator::in_first_line(source.text).map(|_| line_length(source.text));
+        let at = declaration.or_else(|| nist_preamble(source.text)).unwrap_or(0);
         Self {
             source,
             separator,
             csv,
             at,
-            line: 1,
+            line: 1 + line_ends(&source.text.as_bytes()[..at]),
             field: vec![0; 256],
             columns: Vec::new(),
             last_line: 0..0,
@@ -141,7 +161,8 @@ impl<'a> TextRecords<'a> {
             words = self.place(line, words);
         }
         if !self.columns.is_empty() && words.len() < self.columns.len() {
-            record.defect = Some("this row has fewer cells than the header, and they do not line up with it");
+            record.defect =
+                Some("this row has fewer cells than the table has columns, and they do not line up");
         }
         push_words(line, start, words, record);
         self.at = end;

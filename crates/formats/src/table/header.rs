@@ -11,8 +11,8 @@ use crate::error::Result;
 use crate::text::composed;
 
 /// How many rows are searched for the header, and used to judge it.
-const SAMPLE_ROWS: usize = 300;
-const SAMPLE_BYTES: usize = 8 << 20;
+pub const SAMPLE_ROWS: usize = 300;
+pub const SAMPLE_BYTES: usize = 8 << 20;
 
 const COMMENT_MARKS: [char; 3] = ['#', '%', '/'];
 
@@ -22,6 +22,10 @@ pub struct Header {
     /// For each column asked for, the cells that answer to its name. Exactly one should.
     pub matches: Vec<Vec<usize>>,
     pub fit: Fit,
+    /// The table has none. `names` then numbers the columns, on the line of the first row of data.
+    pub is_absent: bool,
+    /// A warning about how the table was found.
+    pub doubt: Option<&'static str>,
 }
 
 /// How well a row serves as the header. Greater is better.
@@ -40,6 +44,21 @@ pub struct Fit {
 }
 
 impl Header {
+    pub fn new(names: Record, request: &Request<'_>) -> Self {
+        let matches = Wanted::new(request).matches(&names);
+        let columns_found = matches.iter().filter(|found| !found.is_empty()).count();
+        Self { names, matches, fit: Fit { columns_found, ..Fit::default() }, is_absent: false, doubt: None }
+    }
+
+    /// Rates a table that was found by its rows, some of which have cells that are split wrongly.
+    pub fn with_rows(self, good_rows: usize, bad_rows: usize) -> Self {
+        Self { fit: Fit { good_rows, bad_rows: Reverse(bad_rows), ..self.fit }, ..self }
+    }
+
+    pub fn has_data(&self) -> bool {
+        self.is_complete() && self.fit.good_rows > 0
+    }
+
     pub fn is_complete(&self) -> bool {
         self.fit.columns_found == self.matches.len()
     }
@@ -79,7 +98,7 @@ impl Header {
             true => self.names.is_commented,
             false => row.cells().any(|cell| cell.eq_ignore_ascii_case(known)),
         };
-        if !may_be {
+        if !may_be || self.is_absent {
             return None;
         }
         let mut names = records.unaligned(row);
@@ -89,6 +108,9 @@ impl Header {
         if names.cells().eq(self.names.cells()) {
             let has_text = !names.filled().all(number::is_number);
             return has_text.then(|| Self { names, ..self.clone() });
+        }
+        if wanted.request.is_by_position() {
+            return None;
         }
         let old: FxHashSet<&str> = self.names.filled().map(unmarked).collect();
         let shared = names.filled().filter(|name| old.contains(unmarked(name))).count();
@@ -101,7 +123,7 @@ impl Header {
         if !is_names || names.filled().any(|name| number::is_number(name) && !old.contains(name)) {
             return None;
         }
-        Some(Self { matches: wanted.matches(&names), names, fit: self.fit }).filter(Self::is_unambiguous)
+        Some(Self { matches: wanted.matches(&names), names, ..*self }).filter(Self::is_unambiguous)
     }
 
     /// Whether the two have the same names, but for their order or for those that one adds at the end.
@@ -175,7 +197,7 @@ pub fn find(records: &mut dyn Records, request: &Request<'_>) -> Result<Option<H
             is_uncommented: !row.is_commented,
             ..judge(&names, &matches, below, request)
         };
-        let header = Header { names, matches, fit };
+        let header = Header { names, matches, fit, is_absent: false, doubt: None };
         let is_data = |row: &Record| row.width() <= header.names.len() && header.has_numbers_in(row, request);
         let first_row = below.iter().map(|row| &row.record).find(|row| !row.is_commented);
         if columns_found > 0 && header.is_unambiguous() && first_row.is_some_and(is_data) {
@@ -213,7 +235,9 @@ pub struct Wanted<'a> {
 impl<'a> Wanted<'a> {
     pub fn new(request: &'a Request<'a>) -> Self {
         let mut columns = FxHashMap::<_, Vec<_>>::default();
-        for (index, column) in request.columns.iter().enumerate() {
+        for (index, column) in
+            request.columns.iter().enumerate().filter(|(_, column)| column.position.is_none())
+        {
             columns.entry(loose(&column.name)).or_default().push(index);
         }
         Self { columns, request }
@@ -234,6 +258,7 @@ impl<'a> Wanted<'a> {
             if found.iter().any(is_exact) {
                 found.retain(is_exact);
             }
+            found.extend(column.position.filter(|&position| position < names.len()));
         }
         matches
     }

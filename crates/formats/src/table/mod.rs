@@ -2,9 +2,11 @@
 
 mod body;
 mod cells;
+mod cloud;
 mod column;
 mod delimited;
 mod header;
+mod headless;
 mod marks;
 mod merged;
 mod number;
@@ -12,7 +14,9 @@ mod part;
 mod record;
 mod statistics;
 mod storage;
+mod times;
 mod workbook;
+mod xyz;
 
 use std::cmp::Reverse;
 use std::rc::Rc;
@@ -22,19 +26,39 @@ pub use delimited::Separator;
 pub use number::DecimalMark;
 
 use cells::Origin;
+use cloud::Cloud;
 use delimited::TextRecords;
 use header::Header;
+use record::Records;
 use workbook::Workbook;
 
-use crate::error::{LoadError, Result, Warning, clip, list, quote, suggest};
+use crate::dates::Order;
+use crate::error::{LoadError, Result, Warning, clip, list, plural, quote, suggest};
 use crate::text::{Source, Span, decode};
 
 /// A column that a statement reads.
+#[derive(Clone)]
 pub struct ColumnUse {
     pub name: String,
+    /// Its place from 0, if it is asked for by number. The name is then that number.
+    pub position: Option<usize>,
     pub is_number: bool,
+    pub dates: Option<DateUse>,
     /// Where the model first names it.
     pub span: Span,
+}
+
+impl ColumnUse {
+    /// Whether it is read as numbers or as dates.
+    pub fn has_values(&self) -> bool {
+        self.is_number || self.dates.is_some()
+    }
+}
+
+/// What the model states about a column of dates.
+#[derive(Clone, Copy, PartialEq)]
+pub struct DateUse {
+    pub order: Option<Order>,
 }
 
 /// What a statement wants of a table, and what it states about the file.
@@ -47,12 +71,19 @@ pub struct Request<'a> {
     pub decimal: Option<DecimalMark>,
     /// The line of the header, counted from 1.
     pub header: Option<usize>,
+    pub has_no_header: bool,
     pub sheet: Option<&'a str>,
     /// How many cells may still be looked at.
     pub budget: usize,
 }
 
-/// Reads a text table or a workbook, whichever the bytes are.
+impl Request<'_> {
+    fn is_by_position(&self) -> bool {
+        !self.columns.is_empty() && self.columns.iter().all(|column| column.position.is_some())
+    }
+}
+
+/// Reads a text table, a workbook or a point cloud, whichever the bytes are.
 pub fn read(bytes: Vec<u8>, name: &str, request: &Request<'_>, warnings: &mut Vec<Warning>) -> Result<Table> {
     if bytes.starts_with(b"PK\x03\x04") {
         return read_workbook(&bytes, name, request, warnings);
@@ -64,12 +95,52 @@ pub fn read(bytes: Vec<u8>, name: &str, request: &Request<'_>, warnings: &mut Ve
     if request.sheet.is_some() {
         return Err(request.model.error(request.span, "this table is a text file, and has no sheets"));
     }
+    if let Some(cloud) = Cloud::open(&bytes, name)? {
+        return cloud.read(request, warnings);
+    }
     let text = Rc::new(decode(bytes, name, warnings)?);
     let source = Source { name, text: &text };
-    let stated = request.separator.or_else(|| Separator::declared_in(&text));
+    if let Some(cloud) = Cloud::open(text.as_bytes(), name)? {
+        return cloud.read(request, warnings);
+    }
+    let mut found = find_in_text(source, request)?;
+    let numbered = match &found {
+        Some((_, header)) if !header.is_complete() => xyz::numbered_columns(source, request, warnings)?,
+        _ => None,
+    };
+    let request = &Request { columns: numbered.as_deref().unwrap_or(request.columns), ..*request };
+    if numbered.is_some() {
+        found = find_in_text(source, request)?;
+    }
+    let (separator, header) = found.ok_or_else(|| no_header(name, request))?;
+    check_columns(&header, name, request)?;
+    let origin = Origin::Text { text: Rc::clone(&text), separator };
+    body::read(&mut TextRecords::new(source, separator), name, origin, header, request, warnings)
+}
+
+/// `separator` is `None` for a sheet.
+fn find_header(
+    records: &mut dyn Records,
+    separator: Option<Separator>,
+    request: &Request<'_>,
+) -> Result<Option<Header>> {
+    match request.has_no_header || (request.is_by_position() && request.header.is_none()) {
+        true => headless::find(records, separator, request),
+        false => header::find(records, request),
+    }
+}
+
+/// The separator under which the text is most like a table, and the header that it gives.
+fn find_in_text(source: Source<'_>, request: &Request<'_>) -> Result<Option<(Separator, Header)>> {
+    let stated = request.separator.or_else(|| Separator::declared_in(source.text));
+    let mut guesses = Separator::GUESSES.to_vec();
+    if request.is_by_position() && request.decimal == Some(DecimalMark::Comma) {
+        // Without quotes, a comma cannot be both the decimal mark and the separator.
+        guesses.retain(|&separator| separator != Separator::Byte(b',') || source.text.contains('"'));
+    }
     let mut best: Option<(Separator, Header)> = None;
-    for separator in stated.map_or(Separator::GUESSES.to_vec(), |stated| vec![stated]) {
-        if let Some(header) = header::find(&mut TextRecords::new(source, separator), request)?
+    for separator in stated.map_or(guesses, |stated| vec![stated]) {
+        if let Some(header) = find_header(&mut TextRecords::new(source, separator), Some(separator), request)?
             && best.as_ref().is_none_or(|(chosen, best)| {
                 // Gaps fall back on single spaces, and unlike those they notice an empty cell.
                 let is_covered = *chosen == Separator::Gaps
@@ -82,10 +153,7 @@ pub fn read(bytes: Vec<u8>, name: &str, request: &Request<'_>, warnings: &mut Ve
             best = Some((separator, header));
         }
     }
-    let (separator, header) = best.ok_or_else(|| no_header(name, request))?;
-    check_columns(&header, name, request)?;
-    let origin = Origin::Text { text: Rc::clone(&text), separator };
-    body::read(&mut TextRecords::new(source, separator), name, origin, header, request, warnings)
+    Ok(best)
 }
 
 fn read_workbook(
@@ -108,7 +176,7 @@ fn read_workbook(
     }
     let (mut complete, mut nearest) = (Vec::new(), None::<Header>);
     for (sheet, _) in sheets.iter().filter(is_candidate).take(MOST_SHEETS_SEARCHED) {
-        match header::find(&mut book.records(sheet)?, request)? {
+        match find_header(&mut book.records(sheet)?, None, request)? {
             Some(header) if header.is_complete() => complete.push((sheet, header)),
             Some(header) if nearest.as_ref().is_none_or(|best| header.fit > best.fit) => {
                 nearest = Some(header)
@@ -155,8 +223,10 @@ fn check_columns(header: &Header, name: &str, request: &Request<'_>) -> Result<(
         return Err(request.model.error(column.span, cause).with_help("rename all but one of them"));
     }
     let names = || header.names.filled();
-    let help = if names().all(number::is_number) {
-        "the table seems to have no header: add a first row that names the columns".to_owned()
+    let help = if column.position.is_some() {
+        format!("it has {} column{}", header.names.len(), plural(header.names.len()))
+    } else if names().all(headless::is_value) {
+        "the table seems to have no header: read its cells by number, as in `r[1]`, or add a row that names the columns".to_owned()
     } else {
         let longer = || {
             let start = header::loose(&column.name);
@@ -164,7 +234,9 @@ fn check_columns(header: &Header, name: &str, request: &Request<'_>) -> Result<(
             Some(format!("did you mean `[\"{}\"]`?", clip(longer)))
         };
         let near = suggest(&column.name, names()).or_else(longer).map_or(String::new(), |near| near + " ");
-        format!("{near}the columns on line {} are {}", header.names.line, list(names().map(quote), 30))
+        let place =
+            if header.names.line == 0 { String::new() } else { format!(" on line {}", header.names.line) };
+        format!("{near}the columns{place} are {}", list(names().map(quote), 30))
     };
     let cause = format!("{name} has no column {}", quote(&column.name));
     Err(request.model.error(column.span, cause).with_help(help))

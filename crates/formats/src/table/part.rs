@@ -81,7 +81,7 @@ impl<'a> Part<'a> {
     }
 
     fn is_text(&self) -> bool {
-        self.table.sheet().is_none()
+        matches!(self.table.origin, Origin::Text { .. })
     }
 
     pub fn continue_under(&mut self, header: Header) {
@@ -169,6 +169,7 @@ impl<'a> Part<'a> {
 
     fn check_shape(&mut self, record: &Record) {
         let (row, expected) = (self.table.rows(), self.header.names.len());
+        let model = if self.header.is_absent { "the table" } else { "the header" };
         if let Some(defect) = record.defect {
             self.fault.get_or_insert_with(|| Fault {
                 row,
@@ -180,7 +181,7 @@ impl<'a> Part<'a> {
             self.fault.get_or_insert_with(|| Fault {
                 row,
                 position: expected,
-                cause: format!("this row has {} cells, and the header has {expected}", record.width()),
+                cause: format!("this row has {} cells, and {model} has {expected}", record.width()),
                 help: Some(
                     "put quotes around a cell that holds the separator, as a decimal comma may, \
                      or name every column in the header",
@@ -235,6 +236,7 @@ impl<'a> Part<'a> {
         warnings.extend(doubts.filter_map(|(lines, what)| lines.warning(table.name(), what)));
         table.columns.iter_mut().for_each(|column| column.shrink());
         table.choose_marks(self.request, warnings)?;
+        table.choose_date_forms(self.request);
         self.outline.review_end(&mut table, self.request, warnings);
         if table.sheet().is_some() {
             storage::check(&table, self.request, warnings)?;

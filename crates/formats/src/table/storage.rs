@@ -26,7 +26,7 @@ pub fn check(table: &Table, request: &Request<'_>, warnings: &mut Vec<Warning>) 
             Some(SavedResult::Stale) => are_zero,
             _ => false,
         };
-        if let Some(row) = formulas().find(is_uncalculated).filter(|_| used.is_number) {
+        if let Some(row) = formulas().find(is_uncalculated).filter(|_| used.has_values()) {
             return Err(table
                 .cell_error(index, row, "this formula was never calculated")
                 .with_help(CALCULATE));

@@ -203,6 +203,46 @@ fn mistakes_are_named_with_their_fix() {
 }
 
 #[test]
+fn what_the_language_lacks_is_answered_with_what_to_write() {
+    let objective = [
+        "minimize x^2",
+        "Maximize: x",
+        "min x",
+        "soft: minimize(x)",
+        "soft minimize: x^2",
+        "hard minimise x",
+    ];
+    let integer = [
+        "int n",
+        "var integer n",
+        "var n in [0, 9] integer",
+        "var n: int",
+        "var n in 0..9",
+        "hard: integer(x)",
+    ];
+    let in_row = [
+        "soft for r in \"t\": let d = x - r.a",
+        "soft for r in \"t\":\n    let d = x - r.a\n    abs(d) <= 1",
+        "soft for r in \"t\"\n    let d = x - r.a: d <= 1",
+        "soft for r in \"t\": abs(x) <= 1 let d = 2",
+        "let d = x - r.a",
+    ];
+    for (statements, advice) in [
+        (&objective[..], "no objective"),
+        (&integer, "n == floor(n)"),
+        (&in_row, "let miss(r)"),
+        (&["var n in {0, 1}"], "x == 0 or x == 1"),
+        (&["soft: x > 1 if x > 0", "soft: if x > 0 then x > 1"], "not A or B"),
+        (&["def f(a): a"], "let f(a, b)"),
+        (&["for i in 1..3: x > i"], "soft for i"),
+        (&["y = 2 * x"], "`const` or `let`"),
+        (&["soft for r in \"t\": x * uncertain(r.a - 1, r.a + 1) <= 1"], "no error bar"),
+    ] {
+        statements.iter().for_each(|statement| refused(ncsp(&format!("var x\n{statement}")), advice));
+    }
+}
+
+#[test]
 fn a_message_points_at_its_place_and_is_safe_to_print() {
     let error = ncsp("var 長さ\nsoft: 長さ <= wdth # \u{1b}[2J\u{202e}").unwrap_err();
     let expected = "m.ncsp:2:13: unknown name `wdth`\n   2 | soft: 長さ <= wdth # \u{fffd}[2J\u{fffd}\n     \

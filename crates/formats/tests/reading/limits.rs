@@ -15,7 +15,7 @@ fn nesting_is_read_up_to_the_limit_and_refused_past_it() {
             refused(read(nest(open, 20_000, close)), "nesting | 2,000");
         }
     }
-    for open in ["x^", "x in [(", "(not "] {
+    for open in ["x^", "x in [(", "(not ", "[", "x[", "sum(x for i in 1..", "norm(["] {
         refused(in_ncsp(nest(open, 20_000, "")), "nesting");
     }
     for open in ["[", "<", "x(", "f(", "diff(", "x^-", "sum(k="] {
@@ -51,11 +51,41 @@ fn names_that_refer_to_each_other_are_shared() {
     let lines = |line: fn(usize, usize) -> String| (1..=200).map(|i| line(i, i - 1)).collect::<String>();
     let lets = lines(|i, j| format!("let a{i} = a{j} + a{j}\nconst c{i} = c{j} * c{j}\n"));
     let functions = lines(|i, j| format!("function f{i}(a) return f{j}(a) + f{j}(a) end\n"));
+    let calls = lines(|i, j| format!("let f{i}(a) = f{j}(a) + f{j}(a)\n"));
     for loaded in [
+        ncsp(&format!("var x\nlet f0(a) = a\n{calls}soft: f200(x) <= 1")),
         ncsp(&format!("var a0\nconst c0 = 1.1\n{lets}soft: a200 <= c200")),
         mbx(&format!("function f0(a) return a end {functions} variables x; constraints f200(x) <= 1 end")),
     ] {
         assert_eq!(left_sides(good(loaded).model(), &[1.0]), [Interval::point(2_f64.powi(200))]);
+    }
+}
+
+#[test]
+fn runaway_expansion_is_refused() {
+    let comment = format!("# {}\n ", "long ".repeat(200_000));
+    let calls = |count, body: fn(usize) -> String| {
+        let lines: String = (1..=count).map(|i| format!("let f{i}(a) = {}\n", body(i - 1))).collect();
+        format!("{lines}soft: f{count}(x) <= 1")
+    };
+    for (text, parts) in [
+        ("var v[100000]".to_owned(), "m.ncsp:2: | variables | 100,000"),
+        ("var v[4000000000, 5000000000]".to_owned(), "variables"),
+        ("soft for i in 1..1e12: x > i".to_owned(), "m.ncsp:2:15 | turns | 1,000,000"),
+        ("let s = sum(x for i in -9e18..9e18)".to_owned(), "turns"),
+        (
+            "let v = [x for i in 1..400]\nlet M = [v for i in 1..400]\nlet P = M @ M".to_owned(),
+            "m.ncsp:4: | steps",
+        ),
+        ("let v = [x for i in 1..2000]\nlet M = [v for i in 1..2000]".to_owned(), "entries"),
+        (format!("let f0(a) = a\n{}", calls(2_100, |j| format!("f{j}(a)"))), "nesting"),
+        (format!("soft {}: x > 0", "for i in 1..1 ".repeat(2_100)), "nesting"),
+        (
+            format!("let f0(a) = a {comment}+ 1\n{}", calls(60, |j| format!("f{j}(a + 1) * f{j}(2 * a)"))),
+            "steps",
+        ),
+    ] {
+        refused(ncsp(&format!("var x\n{text}")), parts);
     }
 }
 

@@ -1,6 +1,9 @@
 //! Files in, models out.
 
+mod clouds;
 mod convert;
+mod dates;
+mod headless;
 mod language;
 mod limits;
 mod linear;
@@ -8,6 +11,7 @@ mod minibex;
 mod rows;
 mod sections;
 mod tables;
+mod vectors;
 mod workbooks;
 
 use std::fs;
@@ -26,9 +30,13 @@ fn mbx(text: &str) -> Result<Loaded, LoadError> {
 
 /// Loads a model from a folder where the file `t` holds `table`.
 fn with_table(model: impl AsRef<[u8]>, table: impl AsRef<[u8]>) -> Result<Loaded, LoadError> {
+    with_file(model, "t", table)
+}
+
+fn with_file(model: impl AsRef<[u8]>, name: &str, table: impl AsRef<[u8]>) -> Result<Loaded, LoadError> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("m.ncsp"), model).unwrap();
-    fs::write(folder.path().join("t"), table).unwrap();
+    fs::write(folder.path().join(name), table).unwrap();
     load(folder.path().join("m.ncsp"), &LoadOptions::default())
 }
 

@@ -139,6 +139,16 @@ fn durations_and_milliseconds_are_spelled_in_full() {
 }
 
 #[test]
+fn a_sheet_needs_no_header_and_its_dates_are_an_axis() {
+    let model = "var v\nsoft for r in \"t\": days(r[1]) + r[2] <= v";
+    for rows in ["@25570.25|=100\n@25571|=200|note", "Title\nwhen|a|b\n@25570.25|=100\n@25571|=200|note"] {
+        let loaded = good(with_table(model, workbook(&[("Sheet", rows)])));
+        assert_near(&left_sides(loaded.model(), &[0.0]), &[101.25, 202.0], rows);
+        assert_eq!(loaded.warnings(), []);
+    }
+}
+
+#[test]
 fn the_model_can_choose_the_sheet() {
     let book = || workbook(&[("May", "id|a\nx|=1"), ("June", "id|a\nx|=2")]);
     warned(&good(read("", book())), "`May`, `June`");
