@@ -246,6 +246,12 @@ impl Answer {
         Some((near.point().to_vec(), near.score().to_string(), near.subset(), near.miss()))
     }
 
+    /// The finite box, and the score that none of its points passes.
+    fn within(&self) -> Option<(Vec<(f64, f64)>, String)> {
+        let (sides, upper) = self.solution().within()?;
+        Some((sides.iter().map(|side| (side.lo(), side.hi())).collect(), upper.to_string()))
+    }
+
     fn volumes(&self) -> (f64, f64) {
         (self.solution().inner_volume(), self.solution().boundary_volume())
     }

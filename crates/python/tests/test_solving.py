@@ -171,3 +171,15 @@ def test_techniques_are_counted_turned_off_and_read_back():
         model.solve(disable="sweep", algorithm="mid")
     with pytest.raises(TypeError, match="disable must be"):
         model.solve(disable=3)
+
+
+def test_a_circle_of_any_size_is_the_best_within_a_finite_box():
+    model = maxncsp.Model()
+    x, y, radius = (model.var(name, -np.inf, np.inf) for name in ("x", "y", "radius"))
+    u, v = np.array([[5, 3, 0, -4, -5, 0], [0, 4, 5, 3, 0, 1]])
+    model.soft(abs(np.hypot(x - u, y - v) - radius) <= 0.125)
+    result = model.solve(optimum_only=True, disable=["homogenisation"])
+    assert (result.status, result.lower) == ("gap", 5)
+    assert np.isfinite(result.within).all()
+    assert ((result.within[:, 0] < result.point) & (result.point < result.within[:, 1])).all()
+    assert "best within these bounds, proved" in str(result)

@@ -34,5 +34,5 @@ pub use witness::{Near, Witness};
 /// What the other `maxncsp` crates need from this one. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::solution::SolutionParts;
+    pub use crate::solution::{GapCause, SolutionParts};
 }

@@ -65,6 +65,17 @@ impl StopReason {
     }
 }
 
+/// What holds a bracket open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GapCause {
+    /// Floats decide nothing far out on an unbounded axis.
+    Distance,
+    /// A box with no float inside is still undecided.
+    Rounding,
+    /// One of the paper's algorithms stopped splitting at its precision.
+    Precision,
+}
+
 /// What a search cost.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
@@ -111,6 +122,7 @@ pub struct SolutionParts {
     pub inner_subsets: Vec<usize>,
     /// The sides of the boundary boxes, box after box.
     pub boundary_sides: Vec<Interval>,
+    pub gap_cause: Option<GapCause>,
     pub blamed_soft: Vec<usize>,
     pub blamed_hard: Vec<usize>,
     pub stats: Stats,
@@ -239,6 +251,13 @@ impl Solution {
     #[must_use]
     pub fn boundary_volume(&self) -> f64 {
         with_default_float_mode(|| self.boundary().fold(0.0, |total, sides| total + volume(sides)))
+    }
+
+    /// With [`Status::Gap`], its cause. A stored result does not have it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn gap_cause(&self) -> Option<GapCause> {
+        self.0.gap_cause
     }
 
     /// With [`Status::Gap`], the soft constraints that stayed undecided where the bracket is open.

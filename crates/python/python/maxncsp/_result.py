@@ -150,6 +150,12 @@ class Result:
         return [_root(found) for found in self._answer.roots()]
 
     @cached_property
+    def within(self) -> Floats | None:
+        """After a gap that only far places hold open, a finite box in which `point` is proved the best."""
+        found = self._answer.within()
+        return None if found is None or score(found[1]) != self.lower else np.array(found[0])
+
+    @cached_property
     def near(self) -> Near | None:
         """After a gap, a better point at which the constraints agree to within rounding, if there is one."""
         found = self._answer.near()

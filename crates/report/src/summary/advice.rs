@@ -2,7 +2,7 @@
 
 use maxncsp_interval::Relation;
 use maxncsp_model::{Condition, ConditionKind, Score};
-use maxncsp_search::{Status, StopReason};
+use maxncsp_search::{Status, StopReason, internal::GapCause};
 
 use super::{
     Spelling, Summary,
@@ -35,11 +35,16 @@ impl Summary<'_> {
         }
     }
 
+    pub(super) fn blames_an_equality(&self) -> bool {
+        self.report.blamed().iter().any(|(statement, _)| needs_equality(statement.condition(), false))
+    }
+
     fn on_equalities(&self) -> Option<String> {
         let (model, solution) = (self.report.model(), self.report.solution());
         let is_thin = solution.level().is_some() && !self.inner_share().is_some_and(|share| share > 0.0);
         let matters = match solution.status() {
-            Status::Gap | Status::Infeasible => true,
+            Status::Gap => self.blames_an_equality(),
+            Status::Infeasible => true,
             _ => is_thin || solution.lower() != Some(model.total_weight()),
         };
         let mut conditions = model.constraints().iter().map(|constraint| constraint.condition());
@@ -55,13 +60,13 @@ impl Summary<'_> {
     fn on_open_domains(&self) -> Option<String> {
         let variables = self.report.model().variables().iter();
         let open = variables.filter(|variable| !variable.outer().is_bounded());
-        let count = open.clone().count();
-        (self.report.solution().status() == Status::Gap && self.report.solution().within().is_none() && count > 0).then(|| {
-            let names = series(open.map(|variable| name(variable.name())), count, self.list_length);
-            format!(
-                "little can be proved far out on an unbounded axis. Finite bounds on {names} may close the gap."
-            )
-        })
+        let (solution, count) = (self.report.solution(), open.clone().count());
+        (solution.gap_cause() == Some(GapCause::Distance) && solution.within().is_none() && count > 0).then(
+            || {
+                let names = series(open.map(|variable| name(variable.name())), count, self.list_length);
+                format!("finite bounds on {names} may close the gap.")
+            },
+        )
     }
 
     fn on_widening(&self) -> Option<String> {

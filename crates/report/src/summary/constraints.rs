@@ -1,6 +1,6 @@
 //! The constraints that are given up, and those to blame for a gap.
 
-use maxncsp_search::Status;
+use maxncsp_search::{Status, internal::GapCause};
 
 use super::{
     Summary,
@@ -88,9 +88,17 @@ impl Summary<'_> {
                     .to_owned()
             }
             count => format!(
-                "The search could not decide {}. That happens where regions only touch, where an equality \
-                 is singular, or where one of the paper's algorithms reaches its epsilon.",
-                series(names, count, self.list_length)
+                "The search could not decide {}{}.",
+                series(names, count, self.list_length),
+                match self.report.solution().gap_cause() {
+                    Some(GapCause::Distance) => " far out on an unbounded axis, where floats are too coarse",
+                    Some(GapCause::Precision) => " before this algorithm reached its epsilon",
+                    Some(GapCause::Rounding) if self.blames_an_equality() =>
+                        " where an equality is singular, or holds only at an edge",
+                    Some(GapCause::Rounding) =>
+                        " where regions only touch, or miss each other by less than rounding",
+                    None => "",
+                }
             ),
         })
     }

@@ -11,7 +11,8 @@ use super::{
     roots::{NearPoint, equalities},
 };
 use crate::{
-    Algorithm, Goal, Near, Phase, Progress, Solution, Stats, Status, Witness, solution::SolutionParts,
+    Algorithm, Goal, Near, Phase, Progress, Solution, Stats, Status, Witness,
+    solution::{GapCause, SolutionParts},
 };
 
 /// The best point so far. It is proved to satisfy the hard constraints and `held`, which weighs `score`.
@@ -51,6 +52,7 @@ pub(crate) struct Findings {
     pub boundary_sides: Vec<Interval>,
     /// The constraints that keep the bracket open.
     pub blamed: Vec<u32>,
+    pub gap_cause: Option<GapCause>,
     pub nodes: u64,
 }
 
@@ -131,6 +133,7 @@ impl Findings {
                 .within
                 .filter(|_| status == Status::Gap)
                 .map(|(sides, upper)| (sides, model.score(upper))),
+            gap_cause: self.gap_cause.filter(|_| status == Status::Gap),
             techniques: statistics.take(),
         })
     }

@@ -6,14 +6,19 @@ use maxncsp_interval::IntervalBox;
 use rustc_hash::FxHashMap;
 
 use super::lists::{Entry, Lists, reaches};
-use crate::core::Findings;
+use crate::{core::Findings, solution::GapCause};
 
 pub(super) fn findings(lists: Lists) -> Findings {
     let (max_sat, level) = (lists.max_sat(), lists.level());
     let is_stopped = lists.limits().reason().is_some();
     let most_boxes = if is_stopped { lists.settings().box_budget() } else { usize::MAX };
-    let mut findings =
-        Findings { best: lists.best, upper: max_sat, nodes: lists.nodes, ..Findings::default() };
+    let mut findings = Findings {
+        best: lists.best,
+        upper: max_sat,
+        gap_cause: Some(GapCause::Precision),
+        nodes: lists.nodes,
+        ..Findings::default()
+    };
 
     let mut is_blamed = vec![false; lists.classifier.model().len() as usize];
     for Entry { cpn, .. } in lists.results.iter().filter(|entry| entry.cpn.upper() > max_sat) {

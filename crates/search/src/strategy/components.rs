@@ -79,6 +79,7 @@ impl Strategy for Components {
         let doubted = if gaps.clone().next().is_some() { &links } else { &missed };
         let is_constant = |&link: &u32| model.tapes()[model.tape_of(link)].axes().is_empty();
         let is_settled = proofs.iter().all(Proof::is_over) && doubted.iter().all(is_constant);
+        let is_far = proofs.iter().any(Proof::is_stuck_far);
         let blamed = gaps.flat_map(|(part, proof)| in_whole(part, proof.blamed())).chain(missed).collect();
 
         let better = whole.lower().map_or(0, |lower| lower + 1);
@@ -91,6 +92,7 @@ impl Strategy for Components {
         }
         if is_settled {
             whole.settle(blamed);
+            whole.is_stuck_far = is_far;
         }
         true
     }

@@ -15,6 +15,7 @@ use super::{
 use crate::{
     Phase, Progress, Settings,
     core::{Bracket, Cover, Findings, Incumbent, Job, NearPoints},
+    solution::GapCause,
 };
 
 /// A fraction of a second, which is no burden on a search that ends in a gap.
@@ -64,7 +65,7 @@ pub(crate) struct Proof {
     /// The smallest sets of open constraints on the stuck boxes with the highest bound.
     blamed: Vec<Vec<u32>>,
     /// Whether one of those boxes is far out on an unbounded axis.
-    is_stuck_far: bool,
+    pub is_stuck_far: bool,
     starts: Starts,
     stall: Stall,
     pub nodes: u64,
@@ -152,7 +153,8 @@ impl Proof {
         let near = self.near.within(self.lower(), upper).cloned();
         let within =
             self.within.clone().filter(|(_, within)| Some(*within) == self.lower() && self.lower() < upper);
-        Findings { best, near, upper, within, blamed, nodes: self.nodes, ..Findings::default() }
+        let gap_cause = Some(if self.is_stuck_far { GapCause::Distance } else { GapCause::Rounding });
+        Findings { best, near, upper, within, blamed, gap_cause, nodes: self.nodes, ..Findings::default() }
     }
 
     pub fn bytes(&self) -> usize {
