@@ -76,6 +76,11 @@ impl Stage for Ranges {
             }
             allowed = (2 * allowed).min(most.saturating_sub(work));
         }
+        // The box budget is for the paving that follows.
+        if paving.leaves.len() > paving.budget() / 2 {
+            let hulls = islands(paving.leaves.iter().map(|job| &*job.sides).collect(), MOST_ISLANDS);
+            paving.leaves = hulls.iter().map(|hull| Job::fresh(model, hull)).collect();
+        }
         paving.side_work += work;
         paving.ends = ends.points;
         Some(is_tight)

@@ -39,7 +39,7 @@ impl Stall {
         let stalled = work - self.since;
         self.due = work + stalled / 2;
         self.plunges += 1;
-        let work = (stalled / 40).clamp(STALLED_WORK, 20 * STALLED_WORK);
+        let work = (stalled / 80).clamp(STALLED_WORK, 20 * STALLED_WORK);
         Some(Plunge { job: Job { upper, ..start() }, outward: self.plunges % 2 == 1, work })
     }
 }

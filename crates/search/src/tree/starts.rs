@@ -65,7 +65,7 @@ impl Starts {
             (self.best, self.work_at_best) = (score, work);
         }
         let gap = score.map_or(1.0, |score| (upper - score.min(upper)) as f64 / upper.max(1) as f64);
-        let freshness = (2.0 * self.work_at_best.max(TRIAL_WORK) as f64 / work.max(1) as f64).min(1.0).sqrt();
+        let freshness = (3.0 * self.work_at_best.max(TRIAL_WORK) as f64 / work.max(1) as f64).min(1.0);
         let share = MOST_SHARE * (10.0 * gap).min(1.0).powi(2) * freshness;
         self.credit += share.max(LEAST_SHARE) * (work - self.credited_up_to) as f64;
         self.credited_up_to = work;
