@@ -18,7 +18,9 @@ use crate::{
     model::{self, Model},
 };
 
-const FORMAT: &str = "maxncsp-model 1";
+const FORMAT: &str = "maxncsp-model 2";
+/// It ends before the stamp and the fractions.
+const FIRST_FORMAT: &str = "maxncsp-model 1";
 
 type Ends = (f64, f64);
 
@@ -33,7 +35,7 @@ struct Stored {
     statements: Vec<Statement>,
 }
 
-/// The fractions behind the enclosures. They follow the rest, as the first release wrote none.
+/// The fractions behind the enclosures.
 #[derive(Default, Serialize, Deserialize)]
 struct Fractions {
     bounds: Vec<[Option<String>; 2]>,
@@ -168,12 +170,13 @@ fn postfix(condition: &Condition, sides: &mut &[usize], parts: &mut Vec<Part>) {
 }
 
 pub fn read(bytes: &[u8]) -> PyResult<Model> {
-    let Ok(((FORMAT, stored), rest)) = postcard::take_from_bytes::<(&str, Stored)>(bytes) else {
-        return Err(unreadable());
+    let ((format, stored), rest) =
+        postcard::take_from_bytes::<(&str, Stored)>(bytes).map_err(|_| unreadable())?;
+    let (stamp, mut fractions) = match format {
+        FORMAT => postcard::from_bytes(rest).map_err(|_| unreadable())?,
+        FIRST_FORMAT => (0, Fractions::default()),
+        _ => return Err(unreadable()),
     };
-    // The first release wrote no stamp.
-    let (stamp, rest) = postcard::take_from_bytes(rest).unwrap_or((0, &[]));
-    let mut fractions: Fractions = postcard::from_bytes(rest).unwrap_or_default();
     let (mut model, mut bounds) = (maxncsp::Model::new().with_stamp(stamp), fractions.bounds.into_iter());
     for (name, low, high) in stored.variables {
         let [exact_low, exact_high] = bounds.next().unwrap_or_default();

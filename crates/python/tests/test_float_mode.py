@@ -115,7 +115,7 @@ def test_an_underflow_proves_nothing(mode, tmp_path):
 
     result.save(tmp_path / "forged.json")
     forged = json.loads((tmp_path / "forged.json").read_text())
-    forged.update(status="optimal", optimum={"lower": 1, "upper": 1}, subsets=[[0]])
+    forged.update(status="optimal", optimum={"lower": 1, "upper": 1}, subsets=[[0]], near=None)
     (tmp_path / "forged.json").write_text(json.dumps(forged))
     with left_in(mode):
         assert model.verify(tmp_path / "forged.json", effort=1e-4).findings["lower bound"].verdict != "proved"

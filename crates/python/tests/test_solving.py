@@ -85,7 +85,7 @@ def test_options_reach_the_search(discs):
     model = maxncsp.Model()
     model.soft((model.var("x", 0, 2) ** 2 - 2) ** 3 == 0)
     assert model.solve(box_budget=100).status == "gap"
-    assert model.solve(tolerance=0.5).hull[0] == pytest.approx(np.sqrt([1.5, 2.5]), abs=0.02)
+    assert model.solve(tolerance=0.5).hull[0] == pytest.approx(np.sqrt(2 + np.cbrt([-0.5, 0.5])), abs=0.02)
 
 
 @pytest.mark.parametrize(

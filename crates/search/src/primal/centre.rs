@@ -10,8 +10,8 @@ use crate::{
 const FITTING_STEPS: usize = 4;
 /// From the very edge, each step about doubles the distance to it.
 const MOST_CENTRING_STEPS: usize = 60;
-/// Newton's decrement, below which the point is within a few percent of the region's size from its centre.
-const CENTRED: f64 = 0.03;
+/// Newton's decrement, below which each step must halve it, or else rounding is all that is left.
+const NEARLY_CENTRED: f64 = 0.03;
 
 /// The least-squares fit to the soft constraints among `ids` that have a tolerance, if there are any.
 pub(crate) fn least_squares(
@@ -42,7 +42,8 @@ pub(crate) fn toward_centre(
     ids: &[u32],
     work: &mut u64,
 ) -> Vec<Vec<f64>> {
-    let (domain, mut path) = (residuals.model.domain(), Vec::new());
+    let (model, mut path, mut last) = (residuals.model, Vec::new(), f64::INFINITY);
+    let domain = model.domain();
     let mut point = Vec::from_iter(start.iter().zip(domain).map(|(&x, &side)| points::inside(side, x)));
     for _ in 0..MOST_CENTRING_STEPS {
         residuals.evaluate(&point, ids, work);
@@ -58,18 +59,24 @@ pub(crate) fn toward_centre(
         path.push(point.clone());
         let (axes, mut barrier) = (point.len(), NormalEquations::new(point.len()));
         for term in &residuals.terms {
+            // A row of weight 2 counts as two rows do. Below 1, a damped step could leave the region.
+            let weight = model.score(model.weight(term.id)).to_f64().max(1.0);
             if !term.is_ball {
-                barrier.add(term.excess.powi(-2), -term.excess, residuals.gradient(term.components.start));
+                barrier.add(
+                    weight * term.excess.powi(-2),
+                    -term.excess,
+                    residuals.gradient(term.components.start),
+                );
                 continue;
             }
             let (room, mut radial) = (-term.excess * (2.0 + term.excess), Vector::default());
             for (value, gradient) in
                 term.components.clone().map(|index| (residuals.values[index], residuals.gradient(index)))
             {
-                barrier.add(2.0 / room, value, gradient);
+                barrier.add(2.0 * weight / room, value, gradient);
                 radial.iter_mut().zip(gradient).for_each(|(sum, slope)| *sum += value * slope);
             }
-            barrier.add(4.0 / (room * room), 0.0, &radial[..axes]);
+            barrier.add(4.0 * weight / (room * room), 0.0, &radial[..axes]);
         }
         for (axis, (&x, side)) in point.iter().zip(domain).enumerate() {
             for (room, sign) in
@@ -83,9 +90,10 @@ pub(crate) fn toward_centre(
         let factor = barrier.factor(1e-14);
         let whitened = factor.whitened_step();
         let decrement = dot(&whitened, &whitened).sqrt();
-        if !(CENTRED..f64::INFINITY).contains(&decrement) {
+        if !decrement.is_normal() || (0.5 * last..NEARLY_CENTRED).contains(&decrement) || last < 1e-9 {
             break;
         }
+        last = decrement;
         for ((x, step), &side) in point.iter_mut().zip(factor.unwhitened(whitened)).zip(domain) {
             *x = points::inside(side, *x + step / (1.0 + decrement));
         }
