@@ -12,6 +12,9 @@ use crate::{
     rows::{Rows, union, without},
 };
 
+/// In fewer variables, the paving has already shown the best sets.
+const FEWEST_LINEAR_AXES: usize = 5;
+
 fn give_up(rows: &Rows, kept: &[ConstraintId], point: Point, is_near: bool) -> GiveUp {
     GiveUp { constraints: without(&rows.soft, kept), point, is_near }
 }
@@ -68,10 +71,31 @@ pub(crate) fn all(
             }
         }
     }
-    let is_complete = score == solution.upper() && search_boundary(oracle, solution, &mut sets, most);
+    let is_complete = score == solution.upper()
+        && list_linear(oracle, solution, &mut sets, most)
+            .unwrap_or_else(|| search_boundary(oracle, solution, &mut sets, most));
     sets.sort_by(|a, b| a.constraints.cmp(&b.constraints));
     sets.truncate(most);
     (sets, is_complete)
+}
+
+/// As [`search_boundary`], by the hitting sets of a linear model. `None` where the boxes do better.
+fn list_linear(
+    oracle: &mut Oracle,
+    solution: &Solution,
+    sets: &mut Vec<GiveUp>,
+    most: usize,
+) -> Option<bool> {
+    let optimum = solution.upper().filter(|_| solution.dimension() >= FEWEST_LINEAR_AXES)?;
+    let (points, is_complete) =
+        oracle.linear(|linear, allowance| Some(linear.best_sets(optimum, most, allowance)))?;
+    for (point, kept) in points {
+        let set = give_up(oracle.rows, &kept, point, false);
+        if sets.iter().all(|known| known.constraints != set.constraints) {
+            sets.push(set);
+        }
+    }
+    Some(is_complete)
 }
 
 /// True if `sets` ends up with every best set, and with no more than `most`.

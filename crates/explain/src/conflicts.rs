@@ -150,6 +150,12 @@ impl<'s, 'a> ConflictSearch<'s, 'a> {
     ) -> (Vec<ConstraintId>, bool) {
         let mut needed = Vec::new();
         let mut run = if are_candidates { members.len().div_ceil(2) } else { members.len() }.max(1);
+        if let Some(core) =
+            self.oracle.linear(|linear, allowance| linear.core(&union(&members, fixed), allowance))
+        {
+            members.retain(|id| core.binary_search(id).is_ok());
+            run = 1;
+        }
         loop {
             let (mut end, before) = (members.len(), members.len());
             while end > 0 && !self.oracle.is_spent() {

@@ -6,6 +6,7 @@ mod correction;
 mod explainer;
 mod explanation;
 mod json;
+mod linear;
 mod loosen;
 mod oracle;
 mod point;

@@ -3,10 +3,11 @@
 use std::time::{Duration, Instant};
 
 use maxncsp_model::{Condition, Model};
-use maxncsp_search::{Cancel, Goal, Settings, Solution, Solver, Status, StopReason};
+use maxncsp_search::{Cancel, Goal, Settings, Solution, Solver, Status, StopReason, internal::Allowance};
 
 use crate::{
     ConstraintId,
+    linear::Linear,
     point::{Best, Point},
     rows::Rows,
 };
@@ -17,6 +18,8 @@ const QUESTION_WORK: u64 = 100_000_000;
 const QUESTION_MULTIPLE: u64 = 2;
 const PART_WORK: u64 = 3_000_000_000;
 const PART_MULTIPLE: u64 = 6;
+/// A linear model's questions are so much quicker that this lists as much.
+const LINEAR_PART_WORK: u64 = 500_000_000;
 /// What it costs to set a search up: in all, for each statement and for each row.
 const SETUP_WORK: [u64; 3] = [20_000, 5_000, 200];
 /// Enough boxes to show most of the best sets, and to confine the search for the others.
@@ -33,6 +36,7 @@ pub(crate) enum Answer {
 
 pub(crate) struct Oracle<'a> {
     pub rows: &'a Rows<'a>,
+    linear: Option<Linear<'a>>,
     settings: Settings,
     cancel: Cancel,
     effort: f64,
@@ -56,6 +60,7 @@ impl<'a> Oracle<'a> {
         let end = given.time_limit().and_then(|limit| start.checked_add(limit));
         Self {
             rows,
+            linear: None,
             settings,
             cancel,
             effort,
@@ -71,7 +76,8 @@ impl<'a> Oracle<'a> {
     pub fn begin_part(&mut self, share: f64) {
         let now = Instant::now();
         self.part_end = self.end.map(|end| now + end.saturating_duration_since(now).mul_f64(share));
-        self.work_left = self.allowance(PART_WORK, PART_MULTIPLE);
+        self.work_left =
+            self.allowance(if self.linear.is_some() { LINEAR_PART_WORK } else { PART_WORK }, PART_MULTIPLE);
     }
 
     fn allowance(&self, base: u64, multiple: u64) -> u64 {
@@ -94,11 +100,33 @@ impl<'a> Oracle<'a> {
         self.part_end.map(|end| end.saturating_duration_since(Instant::now()))
     }
 
+    fn timed_settings(&self) -> Settings {
+        self.time_left().into_iter().fold(self.settings.clone(), Settings::with_time_limit)
+    }
+
+    fn spend<T>(
+        &mut self,
+        allowed: u64,
+        task: impl FnOnce(&mut Option<Linear<'a>>, &mut Allowance) -> T,
+    ) -> T {
+        let mut allowance = Allowance::new(allowed, &self.timed_settings(), self.cancel.clone());
+        let outcome = task(&mut self.linear, &mut allowance);
+        self.work_left = self.work_left.saturating_sub(allowance.done);
+        self.stop_reason = self.stop_reason.or(allowance.stop_reason());
+        outcome
+    }
+
+    /// Puts a question to the linear program, if the model has one. It may take what is left of the part.
+    pub fn linear<T>(
+        &mut self,
+        question: impl FnOnce(&mut Linear<'a>, &mut Allowance) -> Option<T>,
+    ) -> Option<T> {
+        self.linear.as_ref()?;
+        self.spend(self.work_left, |linear, allowance| question(linear.as_mut()?, allowance))
+    }
+
     fn run(&mut self, model: &Model, goal: Goal, work: u64) -> (Solution, u64) {
-        let mut settings = self.settings.clone().with_goal(goal);
-        if let Some(left) = self.time_left() {
-            settings = settings.with_time_limit(left);
-        }
+        let settings = self.timed_settings().with_goal(goal);
         let solver = Solver::new(model, &settings).with_cancel(self.cancel.clone());
         let (solution, work) = solver.solve_within(work).expect("the settings were checked");
         self.stop_reason = self.stop_reason.or(solution.stop_reason());
@@ -109,6 +137,10 @@ impl<'a> Oracle<'a> {
     pub fn optimum(&mut self) -> Solution {
         let (solution, work) = self.run(self.rows.model(), Goal::Best, u64::MAX);
         self.optimum_work = work;
+        let model = &self.rows.compiled;
+        self.spend(self.allowance(PART_WORK, PART_MULTIPLE), |linear, allowance| {
+            *linear = Linear::new(model, allowance)
+        });
         solution
     }
 
@@ -124,6 +156,11 @@ impl<'a> Oracle<'a> {
 
     /// Whether the constraints, and `further` if it is given, can all hold.
     pub fn ask(&mut self, constraints: &[ConstraintId], further: Option<Condition>) -> Answer {
+        if further.is_none()
+            && let Some(answer) = self.linear(|linear, allowance| linear.ask(constraints, allowance))
+        {
+            return answer;
+        }
         if self.is_spent() {
             return Answer::Unknown;
         }

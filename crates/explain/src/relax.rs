@@ -2,7 +2,7 @@
 
 use crate::{
     ConstraintId, Correction, Relaxation,
-    loosen::{Loosener, last_place},
+    loosen::{Loosener, last_place, round_up},
     oracle::{Answer, Oracle},
     point::Point,
 };
@@ -37,6 +37,7 @@ pub(crate) fn relax(
     let loosener = Loosener::new(oracle.rows.condition(constraint));
     let mut search = Bisection {
         oracle,
+        constraint,
         rest,
         too_little: conflicts.then_some(0.0),
         enough: loosener.enough_at(&start.sides).map(|amount| (amount, start.clone())),
@@ -47,6 +48,7 @@ pub(crate) fn relax(
     if search.enough.is_none() {
         search.try_amount(f64::INFINITY);
     }
+    search.try_linear_guess();
     search.lower_enough();
     search.raise_too_little();
     let Bisection { too_little, enough, loosener, .. } = search;
@@ -59,6 +61,7 @@ pub(crate) fn relax(
 
 struct Bisection<'s, 'a> {
     oracle: &'s mut Oracle<'a>,
+    constraint: ConstraintId,
     loosener: Loosener,
     rest: &'s [ConstraintId],
     too_little: Option<f64>,
@@ -69,7 +72,10 @@ struct Bisection<'s, 'a> {
 
 impl Bisection<'_, '_> {
     fn try_amount(&mut self, amount: f64) {
-        match self.oracle.ask(self.rest, Some(self.loosener.by(amount))) {
+        let linear = self
+            .oracle
+            .linear(|linear, allowance| linear.ask_loosened(self.rest, self.constraint, amount, allowance));
+        match linear.unwrap_or_else(|| self.oracle.ask(self.rest, Some(self.loosener.by(amount)))) {
             Answer::Near(_) if !self.is_near => self.undecided.push(amount),
             Answer::Feasible(point) | Answer::Near(point) => {
                 let least = self.loosener.enough_at(&point.sides).map_or(amount, |enough| enough.min(amount));
@@ -77,6 +83,22 @@ impl Bisection<'_, '_> {
             }
             Answer::Infeasible => self.too_little = Some(amount),
             Answer::Unknown => self.undecided.push(amount),
+        }
+    }
+
+    /// Tries the decimals on either side of the linear program's amount, which leaves nothing to bisect.
+    fn try_linear_guess(&mut self) {
+        let guess = self
+            .oracle
+            .linear(|linear, allowance| linear.least_loosening(self.rest, self.constraint, allowance));
+        let Some(above) = guess.and_then(|guess| round_up(guess * (1.0 - 1e-9), last_place(guess), false))
+        else {
+            return;
+        };
+        for amount in [above, four_digits(above - 10f64.powi(last_place(0.9999 * above)))] {
+            if self.too_little < Some(amount) && self.enough().is_none_or(|enough| amount < enough) {
+                self.try_amount(amount);
+            }
         }
     }
 

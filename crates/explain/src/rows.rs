@@ -15,7 +15,7 @@ use crate::{
 /// Every list of constraints here is ascending.
 pub(crate) struct Rows<'a> {
     model: &'a Model,
-    compiled: Compiled,
+    pub compiled: Compiled,
     /// The statement and row of each soft constraint, and of each hard one.
     places: [Vec<(usize, usize)>; 2],
     /// The soft constraints that weigh something.

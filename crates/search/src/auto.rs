@@ -7,8 +7,8 @@ use crate::{
     pave::{Confirming, InnerBox, Isolating, Locating, Ranges, Refining, Shaving, Trimming},
     primal::{Annealing, GaussNewton, Midpoint, Ransac, Roots, Simplest, Vertices},
     strategy::{
-        Alternatives, Cases, CentralPoint, Centring, Components, DroppingTies, FiniteBox, Homogenisation,
-        Logarithms, Plan, RootConflicts, Steps, StuckPoints, Whitening,
+        Alternatives, Cases, CentralPoint, Centring, Components, DroppingTies, FiniteBox, HittingSets,
+        Homogenisation, LinearRanges, Logarithms, Plan, RootConflicts, Steps, StuckPoints, Whitening,
     },
     tree::{Explorer, Techniques},
 };
@@ -27,6 +27,7 @@ impl<'a> Techniques<'a> for Auto {
 }
 
 type Strategies<'a> = techniques![
+    HittingSets<'a>,
     Components,
     Cases<'a>,
     Logarithms,
@@ -39,7 +40,7 @@ type Strategies<'a> = techniques![
     FiniteBox,
     CentralPoint
 ];
-type Openings<'a> = techniques![Isolating];
+type Openings<'a> = techniques![LinearRanges, Isolating];
 type Refinements<'a> = techniques![Ranges, Shaving, Locating, Shaving, Refining, Shaving, Trimming];
 type Completions<'a> = techniques![InnerBox, Alternatives, Confirming];
 

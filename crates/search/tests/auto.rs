@@ -283,7 +283,9 @@ fn a_bracket_that_stays_open_at_infinity_ends_in_a_gap() {
     for (high, low) in [(x, y), (y, z), (z, x)] {
         model.soft((high - low).ge(1.0)).unwrap();
     }
-    let solution = solve(&model, &small().with_goal(Goal::OptimumOnly)).unwrap();
+    let settings = small().with_goal(Goal::OptimumOnly);
+    assert_eq!(solve(&model, &settings).unwrap().upper(), Some(2.into()));
+    let solution = solve(&model, &settings.with_disabled("hitting-sets")).unwrap();
     assert_eq!(
         (solution.status(), solution.lower(), solution.upper()),
         (Status::Gap, Some(2.into()), Some(3.into()))

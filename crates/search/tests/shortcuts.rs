@@ -232,8 +232,13 @@ fn a_link_can_close_the_gap_of_a_component() {
 fn components_and_homogenisation_run_on_workers_too() {
     use maxncsp_search::distribute::{Coordinator, Worker};
 
-    let (model, settings) =
-        (lines(3), Settings::default().with_goal(Goal::OptimumOnly).with_disabled("centring"));
+    let (model, settings) = (
+        lines(3),
+        Settings::default()
+            .with_goal(Goal::OptimumOnly)
+            .with_disabled("centring")
+            .with_disabled("hitting-sets"),
+    );
     let (worker, local) = (Worker::new(&model), solve(&model, &settings).unwrap());
     let mut coordinator = Coordinator::new(&model, &settings).unwrap().without_local_start();
     while let Some(tasks) = coordinator.next_round() {

@@ -49,8 +49,13 @@ fn the_result_of_every_example_is_proved_again() {
         names.filter_map(|name| name.into_string().ok()).filter(|name| name.ends_with(".ncsp")).collect();
     assert!(models.len() >= 3);
     for model in models {
+        // Boxes cannot clear a linear program in eight variables, and trying takes long.
+        let effort = if model == "mill.ncsp" { "--effort 0.001 " } else { "" };
         folder.output(&format!("solve {model} --box-budget 2000 --output result.json"));
-        assert!(folder.output(&format!("verify {model} result.json")).contains("Accepted"), "{model}");
+        assert!(
+            folder.output(&format!("verify {effort}{model} result.json")).contains("Accepted"),
+            "{model}"
+        );
     }
 }
 
@@ -72,6 +77,11 @@ fn the_tutorial_on_debugging_a_design() {
 #[test]
 fn the_tutorial_on_a_sketch() {
     follow("tutorial-sketch.md");
+}
+
+#[test]
+fn the_page_on_repairing_a_linear_program() {
+    follow("linear.md");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use crate::{
     core::{Bound, Context, Effect, Node, Place, Scope, Technique, WorkBudget},
-    relax::conflicts::{Conflicts, FEWEST_AXES, MOST_CONSTRAINTS, Question},
+    relax::conflicts::{Conflicts, FEWEST_AXES, Question},
     relax::residuals::is_fit,
 };
 
@@ -28,7 +28,7 @@ impl Technique<'_> for LinearConflicts {
             ..FEWEST_AXES => return None,
             axes @ ..=FEW_AXES => 2 * axes,
             axes if is_fit(context.model) => FIT_ROWS_PER_AXIS * axes,
-            _ => MOST_CONSTRAINTS,
+            _ => usize::MAX,
         };
         Some(Self { most_open, ..Self::default() })
     }
@@ -60,7 +60,7 @@ impl Bound for LinearConflicts {
         let lost = self.conflicts.least_loss(scope.evaluators, &node.sides, &ids, question, &mut scope.work);
         let upper = node.possible.checked_sub(lost).map(|upper| upper.min(node.upper));
         if upper > scope.bracket.best
-            && let Some(point) = self.conflicts.point(&node.sides, &mut scope.work)
+            && let Some(point) = self.conflicts.point(&node.sides, scope.limits, &mut scope.work)
         {
             scope.try_point(node, place, point.into_iter());
         }

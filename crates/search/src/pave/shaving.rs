@@ -10,7 +10,7 @@ use super::paving::{Paving, Stage};
 use crate::{
     core::{Context, Evaluators, Technique, islands},
     monitor::Limits,
-    relax::conflicts::{Conflicts, FEWEST_AXES, MOST_AXES, MOST_CONSTRAINTS, Question},
+    relax::conflicts::{Conflicts, FEWEST_AXES, Question},
 };
 
 /// The work allowed for each box of the budget, and at least.
@@ -18,6 +18,8 @@ const WORK_PER_BOX: u64 = 2000;
 const LEAST_WORK: u64 = 10_000_000;
 /// A slice that takes longer is seldom refuted.
 const WORK_PER_SLICE: u64 = 5_000_000;
+/// With more rows open, as in a fit, too many of them conflict for a slice to be refuted in that work.
+const ROWS_PER_AXIS: usize = 100;
 /// Separate regions are shaved one by one, up to so many.
 const MOST_ISLANDS: usize = 8;
 /// An end is left alone if this share of the range cannot be cut off, and is found to about that share.
@@ -31,7 +33,7 @@ impl Technique<'_> for Shaving {
     const NAME: &'static str = "shaving";
 
     fn new(context: Context) -> Option<Self> {
-        (FEWEST_AXES..=MOST_AXES).contains(&context.model.domain().len()).then_some(Self)
+        (context.model.domain().len() >= FEWEST_AXES).then_some(Self)
     }
 }
 
@@ -85,7 +87,7 @@ impl Shaver<'_> {
         self.work += 200 + 30 * u64::from(self.evaluators.model().len());
         loop {
             open.upper().filter(|&upper| upper >= self.level)?;
-            if open.ps().len() > MOST_CONSTRAINTS {
+            if open.ps().len() > ROWS_PER_AXIS * sides.len() {
                 return Some(sides);
             }
             if self.refutes(&open, &sides) {
@@ -93,6 +95,9 @@ impl Shaver<'_> {
             }
             let before = sides.clone();
             for axis in 0..sides.len() {
+                if self.is_spent() {
+                    return Some(sides);
+                }
                 let (low, high) = (sides[axis].lo(), sides[axis].hi());
                 let high = self.cut(&open, &sides, axis, high, low);
                 sides[axis] = Interval::new(low, high);
@@ -129,8 +134,12 @@ impl Shaver<'_> {
         open.part(&mut self.evaluators.intervals, sides.into())
     }
 
+    fn is_spent(&self) -> bool {
+        self.work > self.most_work || self.limits.should_stop()
+    }
+
     fn refutes(&mut self, open: &CpnBox, sides: &[Interval]) -> bool {
-        if self.work > self.most_work || self.limits.should_stop() {
+        if self.is_spent() {
             return false;
         }
         let part = self.part(open, sides);

@@ -8,11 +8,22 @@
 pub(crate) mod advice;
 pub(crate) mod balls;
 pub(crate) mod conflicts;
+mod convex;
 mod facet;
+mod lifting;
 mod linearise;
+mod lu;
 mod parts;
+pub(crate) mod polyhedron;
 pub(crate) mod residuals;
+pub(crate) mod simplex;
 pub(crate) mod whitening;
+pub(crate) mod work;
 
 pub(crate) use facet::{Facet, pave_facet};
 pub(crate) use linearise::Lineariser;
+
+/// Whether an interval holds a number, and only finite ones. An empty one counts as bounded.
+fn is_finite(interval: maxncsp_interval::Interval) -> bool {
+    interval.lo().is_finite() && interval.hi().is_finite()
+}

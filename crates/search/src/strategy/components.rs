@@ -3,8 +3,11 @@
 //! No point scores more than the components' upper bounds and the links between them. Their best points
 //! make one of the whole, which reaches that sum if it happens to satisfy the links.
 
-use maxncsp_interval::IntervalBox;
-use maxncsp_model::{Compiled, internal::Part};
+use maxncsp_interval::{IntervalBox, Verdict};
+use maxncsp_model::{
+    Compiled, Fraction,
+    internal::{Part, Value},
+};
 use maxncsp_operators::{CpnBox, Newton};
 
 use super::plan::{Plan, Strategy};
@@ -65,12 +68,12 @@ impl Strategy for Components {
             proved.into_iter().for_each(|found| whole.offer(found, limits.seconds()));
             whole.near.extend(near);
         }
-        if let Some(Incumbent { point, held, score, .. }) = combine(model, &parts, &proofs) {
-            let gained = evaluators.score_point(point.iter().copied(), links.iter().copied(), &mut 0);
-            let (_, kept) = evaluators.last_point();
+        if let Some(combined) = combine(model, &parts, &proofs) {
+            let kept = holding(&mut evaluators, &combined, &links);
             missed.extend(links.iter().filter(|link| kept.binary_search(link).is_err()));
-            if let Some(gained) = gained {
-                whole.offer(Incumbent::new(point, held.and(kept.to_vec()), score + gained), limits.seconds());
+            if !missed.iter().any(|&link| model.is_hard(link)) {
+                let score = combined.score + model.weigh(&kept);
+                whole.offer(Incumbent { score, held: combined.held.and(kept), ..combined }, limits.seconds());
             }
         }
         // Searching the whole can help only through a link that depends on the point: one that is missed,
@@ -132,14 +135,13 @@ fn in_whole(part: &Part, constraints: Vec<u32>) -> impl Iterator<Item = u32> {
     constraints.into_iter().map(|id| part.constraints[id as usize])
 }
 
-/// Where a component's best point is no float, or it has one that is near, the whole needs a proof of its own.
+/// Where a component's best point is only enclosed, or it has one that is near, the whole needs a proof of its own.
 fn prove_together(model: &Compiled, parts: &[Part], proofs: &[Proof]) -> Option<Attempt> {
     let (mut point, mut is_needed): (Vec<f64>, _) =
         (model.domain().iter().map(|&side| points::centre(side)).collect(), false);
     for (part, proof) in parts.iter().zip(proofs) {
         let (best, near) = (proof.best.as_ref(), proof.near.within(proof.lower(), proof.upper()));
-        is_needed |=
-            near.is_some() || best.is_some_and(|best| best.exact.is_some() || best.enclosure.is_some());
+        is_needed |= near.is_some() || best.is_some_and(|best| best.enclosure.is_some());
         let own = near.map(|near| &near.point).or(best.map(|best| &best.point))?;
         part.axes.iter().zip(own).for_each(|(&axis, &x)| point[axis] = x);
     }
@@ -156,12 +158,38 @@ fn combine(model: &Compiled, parts: &[Part], proofs: &[Proof]) -> Option<Incumbe
     let mut point: Vec<f64> = model.domain().iter().map(|&side| points::centre(side)).collect();
     let (mut held, mut score) = (Vec::new(), 0);
     for (part, proof) in parts.iter().zip(proofs) {
-        let best = proof.best.as_ref().filter(|best| best.exact.is_none() && best.enclosure.is_none())?;
+        let best = proof.best.as_ref().filter(|best| best.enclosure.is_none())?;
         part.axes.iter().zip(&best.point).for_each(|(&axis, &x)| point[axis] = x);
         held.extend(in_whole(part, best.held.to_vec()));
         score += best.score;
     }
-    Some(Incumbent::new(point, held.into(), score))
+    let fractions = parts
+        .iter()
+        .zip(proofs)
+        .filter_map(|(part, proof)| Some((part, proof.best.as_ref()?.exact.as_ref()?)));
+    let mut exact = None;
+    for (part, fractions) in fractions {
+        let mut all =
+            exact.or_else(|| point.iter().map(|&x| Fraction::from_float(x)).collect::<Option<Vec<_>>>())?;
+        part.axes.iter().zip(fractions).for_each(|(&axis, x)| all[axis] = x.clone());
+        exact = Some(all);
+    }
+    Some(Incumbent { exact, ..Incumbent::new(point, held.into(), score) })
+}
+
+/// The links that are proved at a point, ascending.
+fn holding(evaluators: &mut Evaluators, at: &Incumbent, links: &[u32]) -> Vec<u32> {
+    let Some(exact) = &at.exact else {
+        evaluators.score_point(at.point.iter().copied(), links.iter().copied(), &mut 0);
+        return evaluators.last_point().1.to_vec();
+    };
+    let (model, values) =
+        (evaluators.intervals.model(), Vec::from_iter(exact.iter().cloned().map(Value::Exact)));
+    links
+        .iter()
+        .copied()
+        .filter(|&link| model.exact_verdict(link, &values) == Verdict::HoldsEverywhere)
+        .collect()
 }
 
 /// Boxes that hold every point at which no component falls more than `slack` short of its upper bound.

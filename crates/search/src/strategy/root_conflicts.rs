@@ -4,12 +4,14 @@ use super::plan::{Plan, Strategy};
 use crate::{
     core::{Context, Evaluators, Technique},
     execute::Search,
-    relax::conflicts::{Conflicts, FEWEST_AXES, MOST_CONSTRAINTS, Question},
+    relax::conflicts::{Conflicts, FEWEST_AXES, Question},
     tree::Proof,
 };
 
 /// It first runs after this much work, and then whenever that has doubled, for half as much.
 const FIRST_WORK: u64 = 1_000_000;
+/// Or, if that is more, some ten times what it costs to linearise the rows.
+const FIRST_WORK_PER_ROW: u64 = 10_000;
 /// Branching is hopeless if it must prove that more constraints than this go, beyond the separate conflicts.
 const MOST_BRANCHINGS: u128 = 7;
 
@@ -21,8 +23,8 @@ impl Technique<'_> for RootConflicts {
     const NAME: &'static str = "root-conflicts";
 
     fn new(Context { model, .. }: Context) -> Option<Self> {
-        let applies = model.len() as usize <= MOST_CONSTRAINTS && model.domain().len() >= FEWEST_AXES;
-        applies.then_some(Self { due: FIRST_WORK })
+        let due = FIRST_WORK.max(FIRST_WORK_PER_ROW * u64::from(model.len()));
+        (model.domain().len() >= FEWEST_AXES).then_some(Self { due })
     }
 }
 
@@ -48,7 +50,7 @@ impl Strategy for RootConflicts {
             lost = least_loss(work);
         }
         let may_show_more = !is_in_reach || done >= work;
-        let point = conflicts.point(model.domain(), &mut done);
+        let point = conflicts.point(model.domain(), limits, &mut done);
         if let Some(incumbent) = point.and_then(|point| evaluators.incumbent_at(point, &mut done)) {
             proof.offer(incumbent, limits.seconds());
         }

@@ -112,6 +112,7 @@ fn auto_keeps_the_guarantees_and_each_technique_succeeds() {
         || run(structured::in_parts(), AUTO, 60),
         || run(structured::unbounded(), AUTO, 60),
         || run(structured::designs(), AUTO, 30),
+        || run(structured::programs(), AUTO, 20),
         || run(structured::touching(), AUTO, 8),
         || run(fits::fits(), AUTO, 12),
         || run(equations::sketches(), AUTO, 25),

@@ -117,6 +117,27 @@ pub fn designs() -> impl Strategy<Value = Case> {
     })
 }
 
+/// Linear conditions of every kind in more variables than a paving can fill, some of them unbounded.
+pub fn programs() -> impl Strategy<Value = Case> {
+    let relation = select(&[Relation::Ge, Relation::Le, Relation::Gt, Relation::Eq]);
+    let row =
+        (vec((0..7usize, -2..=2), 1..=3), relation, -4..=4, option::weighted(0.9, select(&[100, 100, 255])));
+    let side = select(&[[Some(0), Some(300)], [Some(-300), Some(300)], [Some(0), None], [None, None]]);
+    (vec(side, 7), vec(row, 8..=14)).prop_map(|(domain, rows)| {
+        let statement = |(terms, relation, bound, weight): (Vec<(usize, i32)>, _, i32, Option<i32>)| {
+            let term = |(axis, slope)| binary(BinaryOp::Mul, Term::Number(100 * slope), Term::Var(axis));
+            let sum =
+                terms.into_iter().map(term).reduce(|sum, term| binary(BinaryOp::Add, sum, term)).unwrap();
+            let claim = Claim::Compare(sum, relation, Term::Number(50 * bound));
+            Statement { claim, rows: 1, weights: weight.map(|weight| [weight; ROWS]) }
+        };
+        Case {
+            guides: Vec::new(),
+            problem: Problem { domain, statements: rows.into_iter().map(statement).collect() },
+        }
+    })
+}
+
 /// Regions that share one float with an odd last bit, or that miss each other by a hair along a circle.
 pub fn touching() -> impl Strategy<Value = Case> {
     use BinaryOp::{Add, Hypot, Mul, PowConst};

@@ -4,6 +4,7 @@
 //! which they do, and in many variables that is never. A sum of their inequalities shows it at once. Conflicts
 //! that share no constraint each cost something, and for the rest the search branches on which one to give up.
 
+mod dense;
 mod simplex;
 mod system;
 #[cfg(test)]
@@ -17,9 +18,6 @@ use self::{
 };
 use crate::{core::Evaluators, monitor::Limits};
 
-/// A dense tableau does not pay beyond these.
-pub(crate) const MOST_CONSTRAINTS: usize = 400;
-pub(crate) const MOST_AXES: usize = 100;
 /// In fewer variables, splitting is quicker.
 pub(crate) const FEWEST_AXES: usize = 3;
 /// A set of conflicts may be finished with this much work beyond what was allowed.
@@ -95,7 +93,7 @@ impl Conflicts {
     }
 
     /// A point well inside the rows of the least loss that was met, if that was below the cutoff.
-    pub fn point(&mut self, sides: &[Interval], work: &mut u64) -> Option<Vec<f64>> {
+    pub fn point(&mut self, sides: &[Interval], limits: &Limits, work: &mut u64) -> Option<Vec<f64>> {
         if self.kept.is_empty() {
             return None;
         }
@@ -107,7 +105,7 @@ impl Conflicts {
                 let margin = margin.min(0.25 * (high - low).max(0.0));
                 *bounds = if self.kept[row.owner] { (low + margin, high - margin) } else { ANY };
             }
-            matches!(simplex.solve(system, &mut self.multiples, work), Suggestion::Feasible)
+            matches!(simplex.solve(system, &mut self.multiples, limits, work), Suggestion::Feasible)
         })?;
         let mut point: Vec<f64> = sides.iter().map(|side| side.mid()).collect();
         for (unknown, value) in simplex.point() {
@@ -163,7 +161,7 @@ impl Conflicts {
             && self.work < most_work
             && !question.limits.should_stop()
         {
-            match self.simplex.solve(&self.system, &mut self.multiples, &mut self.work) {
+            match self.simplex.solve(&self.system, &mut self.multiples, question.limits, &mut self.work) {
                 Suggestion::Conflict if self.system.refutes(&self.multiples, &mut self.sums) => {}
                 Suggestion::Feasible => {
                     self.note_point();
@@ -174,7 +172,9 @@ impl Conflicts {
                     break;
                 }
             }
-            self.work += (100 + self.multiples.len() * self.system.axes.len()) as u64;
+            self.work += (100
+                + self.multiples.iter().map(|&(row, _)| self.system.slopes(row).len()).sum::<usize>())
+                as u64;
             let mut members: Vec<usize> =
                 self.multiples.iter().map(|&(row, _)| self.system.rows[row].owner).collect();
             if members.iter().any(|&member| self.is_given_up[member]) {

@@ -8,21 +8,23 @@ use maxncsp_model::internal::{Band, Edge, Logic};
 
 use crate::core::Evaluators;
 
-/// A larger tableau takes too long for one step.
-const MOST_CELLS: usize = 40_000;
+/// Each thread keeps a system and its linear program, and more slopes would take over 100 MB.
+const MOST_SLOPES: usize = 2_000_000;
 
 /// Rows `low <= slopes·e <= high`, with `e` the point in the box's own coordinates, from -1 to 1.
 #[derive(Default)]
 pub(super) struct System {
     /// The variable of each column.
     pub axes: Vec<usize>,
-    slopes: Vec<f64>,
+    /// Each with its column, row after row.
+    slopes: Vec<(u32, f64)>,
     pub rows: Vec<Row>,
     /// Each constraint that has rows, and those.
     pub constraints: Vec<(u32, Range<usize>)>,
 }
 
 pub(super) struct Row {
+    slopes: Range<usize>,
     pub low: f64,
     pub high: f64,
     /// The sum of the slopes' sizes, and how far the true value can be from the linear one.
@@ -47,9 +49,6 @@ impl System {
         *work += 4 * self.axes.len() as u64;
         self.axes.sort_unstable();
         self.axes.dedup();
-        if self.axes.len() > super::MOST_AXES {
-            return false;
-        }
         self.slopes.clear();
         self.rows.clear();
         self.constraints.clear();
@@ -62,11 +61,12 @@ impl System {
             let evaluator = evaluators.affine(index);
             evaluator.set_box(sides);
             for batch in run.chunks(BATCH) {
-                if self.slopes.len() + batch.len() * needed.len() * self.axes.len() > MOST_CELLS {
+                if self.slopes.len() + batch.len() * needed.len() * tape.axes().len() > MOST_SLOPES {
                     return false;
                 }
                 evaluator.run(tape.table(), batch, tape.constraints().start);
-                *work += (100 + (tape.program().steps().len() + self.axes.len()) * (8 + batch.len())) as u64;
+                *work +=
+                    (100 + (tape.program().steps().len() + tape.axes().len()) * (8 + batch.len())) as u64;
                 for (lane, &id) in batch.iter().enumerate() {
                     let first = self.rows.len();
                     for part in needed {
@@ -100,13 +100,24 @@ impl System {
             return;
         }
         let start = self.slopes.len();
-        self.slopes.resize(start + self.axes.len(), 0.0);
-        slopes.for_each(|(axis, slope)| self.slopes[start + self.axes.partition_point(|a| a < axis)] = slope);
-        self.rows.push(Row { low, high, reach, error, owner: self.constraints.len() });
+        let column = |axis| self.axes.partition_point(|other| other < axis) as u32;
+        self.slopes.extend(slopes.map(|(axis, slope)| (column(axis), slope)));
+        self.rows.push(Row {
+            slopes: start..self.slopes.len(),
+            low,
+            high,
+            reach,
+            error,
+            owner: self.constraints.len(),
+        });
     }
 
-    pub fn slopes(&self, row: usize) -> &[f64] {
-        &self.slopes[row * self.axes.len()..][..self.axes.len()]
+    pub fn slopes(&self, row: usize) -> &[(u32, f64)] {
+        &self.slopes[self.rows[row].slopes.clone()]
+    }
+
+    pub fn entries(&self) -> usize {
+        self.slopes.len()
     }
 
     /// Whether adding up these multiples of rows proves that they hold together nowhere on the box.
@@ -119,7 +130,7 @@ impl System {
             let bound = if factor > 0.0 { row.low } else { row.high };
             least += factor * bound;
             size += factor.abs() * (row.reach + bound.abs());
-            sums.iter_mut().zip(self.slopes(index)).for_each(|(sum, slope)| *sum += factor * slope);
+            self.slopes(index).iter().for_each(|&(column, slope)| sums[column as usize] += factor * slope);
         }
         // The sum of the rows is at least `least` where they hold, and at most `most` anywhere. No term
         // meets more roundings than there are rows and columns, and the last term covers underflow.
@@ -143,9 +154,10 @@ mod tests {
         for round in 0..2000 {
             let slopes: Vec<f64> = (0..12).map(|_| rng.random_range(1..1000).into()).collect();
             let moved = round % 2 == 1;
-            let row = |slopes: &[f64]| {
+            let row = |(index, slopes): (usize, &[f64])| {
                 let reach: f64 = slopes.iter().sum();
                 Row {
+                    slopes: 3 * index..3 * index + 3,
                     low: reach + if moved { 1e-9 } else { 0.0 },
                     high: f64::INFINITY,
                     reach,
@@ -153,7 +165,8 @@ mod tests {
                     owner: 0,
                 }
             };
-            let rows = slopes.chunks(3).map(row).collect();
+            let rows = slopes.chunks(3).enumerate().map(row).collect();
+            let slopes = (0..3).cycle().zip(slopes).collect();
             let system = System { axes: vec![0, 1, 2], slopes, rows, constraints: Vec::new() };
             let mut multiples = [0, 1, 2, 3].map(|row| (row, 10f64.powf(rng.random_range(-3.0..3.0))));
             assert_eq!(system.refutes(&multiples, &mut Vec::new()), moved, "round {round}");

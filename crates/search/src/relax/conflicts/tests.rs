@@ -90,8 +90,25 @@ fn no_point_loses_less_than_is_proved_and_linear_models_reach_it() {
         let least = points.iter().filter_map(|point| loss_at(&rows, point)).min();
         assert!(least.is_none_or(|least| lost <= least), "round {round}: {lost} is more than {least:?}");
         tight += usize::from(lost > 0 && Some(lost) == least);
-        let suggested = conflicts.point(model.domain(), &mut 0).and_then(|point| loss_at(&rows, &point));
+        let suggested =
+            conflicts.point(model.domain(), &limits, &mut 0).and_then(|point| loss_at(&rows, &point));
         reached += usize::from(lost > 0 && Some(lost) == suggested);
     }
     assert!(tight > 100 && reached > 30, "{tight} {reached}");
+}
+
+/// Each variable must pass the next by a little, round a cycle, and a slight curve changes nothing.
+#[test]
+fn long_cycles_in_hundreds_of_variables_each_cost_one_row() {
+    let (mut model, limits) = (Model::new(), Limits::new(&Settings::default(), Cancel::new()));
+    let variables = Vec::from_iter((0..600).map(|axis| model.var(format!("x{axis}"), -1.0, 1.0).unwrap()));
+    for cycle in variables.chunks(200) {
+        for (&x, &next) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
+            model.soft((x - next + x * next * 0.001).ge(0.004)).unwrap();
+        }
+    }
+    let (model, mut conflicts) = (Compiled::new(&model), Conflicts::default());
+    let (ids, mut evaluators) = (Vec::from_iter(0..model.len()), Evaluators::new(&model));
+    let question = Question { cutoff: 99, harmless: 0, work: u64::MAX, limits: &limits };
+    assert_eq!(conflicts.least_loss(&mut evaluators, model.domain(), &ids, question, &mut 0), 3);
 }
