@@ -127,8 +127,11 @@ pub fn write(Model { model, options }: &Model) -> PyResult<Vec<u8>> {
         nodes: nodes.collect(),
         statements: model.constraints().iter().map(|constraint| statement(constraint, &mut sides)).collect(),
     };
-    postcard::to_extend(&(FORMAT, stored, model.stamp(), Fractions::of(model, &sources)), Vec::new())
-        .map_err(refused)
+    postcard::to_extend(
+        &(FORMAT, stored, model.stamp(), Fractions::of(model, &sources), options.relax()),
+        Vec::new(),
+    )
+    .map_err(refused)
 }
 
 fn statement(constraint: &Constraint, sides: &mut &[usize]) -> Statement {
@@ -172,9 +175,9 @@ fn postfix(condition: &Condition, sides: &mut &[usize], parts: &mut Vec<Part>) {
 pub fn read(bytes: &[u8]) -> PyResult<Model> {
     let ((format, stored), rest) =
         postcard::take_from_bytes::<(&str, Stored)>(bytes).map_err(|_| unreadable())?;
-    let (stamp, mut fractions) = match format {
+    let (stamp, mut fractions, relax) = match format {
         FORMAT => postcard::from_bytes(rest).map_err(|_| unreadable())?,
-        FIRST_FORMAT => (0, Fractions::default()),
+        FIRST_FORMAT => (0, Fractions::default(), false),
         _ => return Err(unreadable()),
     };
     let (mut model, mut bounds) = (maxncsp::Model::new().with_stamp(stamp), fractions.bounds.into_iter());
@@ -209,7 +212,7 @@ pub fn read(bytes: &[u8]) -> PyResult<Model> {
     }
     Ok(Model {
         model: Arc::new(model),
-        options: model::options(stored.constants, stored.tolerance, stored.all_hard),
+        options: model::options(stored.constants, stored.tolerance, stored.all_hard).with_relax(relax),
     })
 }
 

@@ -33,6 +33,17 @@ def test_a_loaded_model_takes_settings_and_more_constraints(path):
     assert model.solve().inliers.tolist() == [False, False, True, False]
 
 
+def test_a_linear_program_loads_and_stays_relaxed_when_pickled(tmp_path):
+    path = tmp_path / "plan.lp"
+    path.write_text("st\nfew: 3 k = 1\nmany: k >= 2\ngeneral\nk\nend\n")
+    with pytest.raises(ValueError, match="`k`"):
+        maxncsp.load(path)
+    result = pickle.loads(pickle.dumps(maxncsp.load(path, relax=True))).solve()
+    assert (result.status, result.lower) == ("optimal", 1)
+    result.save(tmp_path / "plan.json")
+    assert json.loads((tmp_path / "plan.json").read_text())["settings"]["relax"]
+
+
 def test_faults_in_files_are_reported(path):
     with pytest.raises(FileNotFoundError):
         maxncsp.load(path.with_name("absent.ncsp"))
