@@ -10,6 +10,8 @@ use crate::{
 const FITTING_STEPS: usize = 4;
 /// From the very edge, each step about doubles the distance to it.
 const MOST_CENTRING_STEPS: usize = 60;
+/// Heavier weights are scaled down, as they shorten the damped steps.
+const MOST_WEIGHT: f64 = 64.0;
 /// Newton's decrement, below which each step must halve it, or else rounding is all that is left.
 const NEARLY_CENTRED: f64 = 0.03;
 
@@ -43,7 +45,8 @@ pub(crate) fn toward_centre(
     work: &mut u64,
 ) -> Vec<Vec<f64>> {
     let (model, mut path, mut last) = (residuals.model, Vec::new(), f64::INFINITY);
-    let domain = model.domain();
+    let (domain, heaviest) = (model.domain(), ids.iter().map(|&id| model.weight(id)).max().unwrap_or(1));
+    let unit = model.score(1).to_f64().min(MOST_WEIGHT / heaviest as f64);
     let mut point = Vec::from_iter(start.iter().zip(domain).map(|(&x, &side)| points::inside(side, x)));
     for _ in 0..MOST_CENTRING_STEPS {
         residuals.evaluate(&point, ids, work);
@@ -60,7 +63,7 @@ pub(crate) fn toward_centre(
         let (axes, mut barrier) = (point.len(), NormalEquations::new(point.len()));
         for term in &residuals.terms {
             // A row of weight 2 counts as two rows do. Below 1, a damped step could leave the region.
-            let weight = model.score(model.weight(term.id)).to_f64().max(1.0);
+            let weight = (unit * model.weight(term.id) as f64).max(1.0);
             if !term.is_ball {
                 barrier.add(
                     weight * term.excess.powi(-2),
