@@ -33,7 +33,9 @@ def test_equalities_that_repeat_each_other_are_near_and_a_wrong_one_is_corrected
     model.soft(x**2 == 2)
     model.soft(x**4 == 4)
     near = model.solve().near
-    assert near.score == 2 and abs(near.point[0] - 2**0.5) < 1e-14
+    assert near.score == 2
+    assert abs(near.point[0] - 2**0.5) < 1e-14
     model.soft(x**6 == 9, name="wrong")
     why = model.explain()
-    assert why.give_up == [["wrong"]] and why.relaxations[0].correction == (9, 8)
+    assert why.give_up == [["wrong"]]
+    assert why.relaxations[0].correction == (9, 8)

@@ -63,7 +63,7 @@ def _fraction(value: Any) -> str | None:
 
 
 def fractions(values: Any, lows: Floats, highs: Floats) -> list[str | None] | None:
-    """The fraction of each of the first cells that is no float, given `enclose_column`; None if all are floats."""
+    """The fraction of each of the first cells that is no float; None if all are floats."""
     if (lows == highs).all():
         return None
     cells = zip(column(values, "the data")[:_MOST_EXACT_ROWS], lows, highs, strict=False)
