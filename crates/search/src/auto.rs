@@ -4,7 +4,7 @@ use crate::{
     bound::{Clique, EquationContractors, Hc4, LinearConflicts},
     branch::{SlabSmear, Smear},
     core::{Set, techniques},
-    pave::{Confirming, InnerBox, Isolating, Locating, Ranges, Refining, Shaving, Trimming},
+    pave::{Confirming, InnerBox, Isolating, Locating, Ranges, Refining, RootBound, Shaving, Trimming},
     primal::{Annealing, GaussNewton, Midpoint, Ransac, Roots, Simplest, Vertices},
     strategy::{
         Alternatives, Cases, CentralPoint, Centring, Components, DroppingTies, FiniteBox, HittingSets,
@@ -40,7 +40,7 @@ type Strategies<'a> = techniques![
     FiniteBox,
     CentralPoint
 ];
-type Openings<'a> = techniques![LinearRanges, Isolating];
+type Openings<'a> = techniques![LinearRanges, RootBound, Isolating];
 type Refinements<'a> = techniques![Ranges, Shaving, Locating, Shaving, Refining, Shaving, Trimming];
 type Completions<'a> = techniques![InnerBox, Alternatives, Confirming];
 

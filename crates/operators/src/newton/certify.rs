@@ -10,6 +10,7 @@ use num_rational::BigRational;
 use super::{
     Newton, Root,
     echelon::{Echelon, Standing},
+    krawczyk::Fixing,
     simple::{exactly, shortest_decimal, simplest_float, simplest_fraction},
     sweep::Comparison,
 };
@@ -66,11 +67,10 @@ impl Newton<'_> {
         let (candidates, miss) = self.candidates(constraints, point, least)?;
         let hard = |ids: &[u32]| ids.partition_point(|&id| model.is_hard(id));
         let mut proved = self.in_fractions(&candidates).map(|root| (root, candidates.constraints.clone()));
-        for fixes_simple_axes in [true, false] {
+        for fixing in [Fixing::Simple, Fixing::AtBounds, Fixing::Nothing] {
             if proved.as_ref().is_none_or(|(_, held)| *held != candidates.constraints) {
-                let found = self
-                    .in_a_box(&candidates, fixes_simple_axes)
-                    .filter(|(_, held)| hard(held) == hard(constraints));
+                let found =
+                    self.in_a_box(&candidates, fixing).filter(|(_, held)| hard(held) == hard(constraints));
                 proved = found.into_iter().chain(proved).max_by_key(|(_, held)| model.weigh(held));
             }
         }

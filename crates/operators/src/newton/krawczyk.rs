@@ -23,42 +23,56 @@ const MOST_CELLS: usize = 1_000_000;
 const SIMPLE_BITS: u32 = 24;
 const SIMPLE_DISTANCE: f64 = 1e-13;
 
+/// The axes that are fixed at a float first. That can settle comparisons exactly which the test could not: a
+/// bound of the domain, or an equality that repeats another.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Fixing {
+    Simple,
+    AtBounds,
+    Nothing,
+}
+
 impl Newton<'_> {
     /// A box that holds a solution of the independent tight comparisons, and the candidates proved at that.
-    ///
-    /// An axis that is fixed at a simple float can settle comparisons exactly that the test could not: a
-    /// bound of the domain, or an equality that repeats another.
-    pub(super) fn in_a_box(
-        &mut self,
-        candidates: &Candidates,
-        fixes_simple_axes: bool,
-    ) -> Option<(Root, Vec<u32>)> {
-        let domain = self.model().domain();
+    pub(super) fn in_a_box(&mut self, candidates: &Candidates, fixing: Fixing) -> Option<(Root, Vec<u32>)> {
+        let (model, domain) = (self.model(), self.model().domain());
         let (mut point, mut scales) = (candidates.point.to_vec(), self.scales(candidates.point, domain));
-        let mut fixed = 0;
-        for axis in (0..point.len()).filter(|_| fixes_simple_axes) {
+        let mut is_fixed = false;
+        for axis in 0..point.len() {
             let window = candidates.window(axis, SIMPLE_DISTANCE).intersect(domain[axis]);
-            let simple = simplest_float(window);
-            if !window.is_empty() && simple.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS - SIMPLE_BITS {
-                (point[axis], scales[axis], fixed) = (simple, 0.0, fixed + 1);
+            let is_simple = |x: &f64| x.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS - SIMPLE_BITS;
+            let value = match fixing {
+                Fixing::Simple => Some(simplest_float(window)).filter(is_simple),
+                Fixing::AtBounds => {
+                    [domain[axis].lo(), domain[axis].hi()].into_iter().find(|&end| window.contains(end))
+                }
+                Fixing::Nothing => None,
+            };
+            if let Some(value) = value.filter(|&value| window.contains(value)) {
+                (point[axis], scales[axis], is_fixed) = (value, 0.0, true);
             }
         }
-        if fixes_simple_axes && fixed == 0 {
-            return None;
-        }
-        let closed: Vec<Comparison> =
+        (is_fixed || fixing == Fixing::Nothing).then_some(())?;
+        let mut closed: Vec<Comparison> =
             candidates.tight.iter().copied().filter(|each| !each.is_strict()).collect();
         (closed.len().min(super::MOST_EQUATIONS) * point.len() <= MOST_CELLS).then_some(())?;
-        let equations = self.independent(&closed, &point, &scales);
-        let enclosure = self.enclose(&equations, &point, &scales)?;
-        let held = self.held(candidates, &equations, &enclosure);
+        let (enclosure, held) = loop {
+            let equations = self.independent(&closed, &point, &scales);
+            let enclosure = self.enclose(&equations, &point, &scales)?;
+            let held = self.held(candidates, &equations, &enclosure);
+            // An equation of a constraint that is not proved would widen an axis for nothing.
+            let is_held = |each: &Comparison| held.binary_search(&each.constraint).is_ok();
+            if equations.iter().all(is_held) {
+                break (enclosure, held);
+            }
+            closed.retain(is_held);
+        };
 
-        // The solution satisfies what is held, so it survives contraction by that.
-        let (mut revise, mut narrowed) = (Hc4Revise::new(self.model()), enclosure.clone());
-        let mut tight = candidates.tight.iter().filter(|each| held.binary_search(&each.constraint).is_ok());
+        // The box may pass a bound that is no float. That is a constraint, which keeps the solution inside.
+        let (mut revise, mut narrowed) = (Hc4Revise::new(model), enclosure.clone());
+        let mut bounds = held.iter().filter(|&&id| model.is_hard(id) && model.hard_index(id).is_none());
         let is_in_domain = enclosure.is_subset_of(domain)
-            || (tight.all(|each| revise.contract(each.constraint, &mut narrowed))
-                && narrowed.is_subset_of(domain));
+            || (bounds.all(|&id| revise.contract(id, &mut narrowed)) && narrowed.is_subset_of(domain));
         is_in_domain.then_some((Root { point, exact: None, enclosure }, held))
     }
 

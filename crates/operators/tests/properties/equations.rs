@@ -173,3 +173,12 @@ fn spare_variables_are_fixed_and_inequalities_are_kept() {
     assert!(root.enclosure()[1].lo() >= 2.5);
     assert_eq!(proof(1, &[8.0], |x| vec![x[0].sqr().equals(81.00000000000001)]), None);
 }
+
+#[test]
+fn a_root_on_a_bound_is_fixed_there() {
+    let waves = |x: &[Var]| {
+        vec![((x[0] + 9.0) * Interval::PI).sin().equals(0.0), (x[1] * Interval::PI).sin().equals(0.0)]
+    };
+    let root = proof(2, &[-8.9, 1.1], waves).unwrap();
+    assert!(root.enclosure()[0] == Interval::point(-9.0) && root.enclosure()[1].contains(1.0), "{root:?}");
+}

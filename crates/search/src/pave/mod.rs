@@ -6,6 +6,7 @@ mod isolating;
 mod paving;
 mod ranges;
 mod refining;
+mod root_bound;
 mod shaving;
 mod trimming;
 
@@ -15,5 +16,6 @@ pub(crate) use isolating::Isolating;
 pub(crate) use paving::{Paving, Stage};
 pub(crate) use ranges::Ranges;
 pub(crate) use refining::{Locating, Refining};
+pub(crate) use root_bound::RootBound;
 pub(crate) use shaving::Shaving;
 pub(crate) use trimming::Trimming;

@@ -22,29 +22,33 @@ pub fn sketches() -> impl Strategy<Value = Case> {
         select(&[0, 0, 0, 30]),
         option::weighted(0.7, select(&[100, 100, 255])),
     );
-    (2..=3usize, vec(number(), 3), vec(dimension, 1..=4)).prop_map(|(axes, root, dimensions)| {
-        let statement = |(centre, is_curved, error, weight): (Vec<i32>, bool, i32, Option<i32>)| {
-            let form = |coordinate: &dyn Fn(usize) -> Term| {
-                let term = |axis: usize| {
-                    let offset = binary(BinaryOp::Sub, coordinate(axis), Term::Number(centre[axis]));
-                    binary(
-                        BinaryOp::Mul,
-                        offset.clone(),
-                        if is_curved { offset } else { Term::Number(centre[axis]) },
-                    )
+    let bound = option::weighted(0.7, Just(300));
+    (2..=3usize, vec(number(), 3), vec(dimension, 1..=4), bound).prop_map(
+        |(axes, root, dimensions, bound)| {
+            let statement = |(centre, is_curved, error, weight): (Vec<i32>, bool, i32, Option<i32>)| {
+                let form = |coordinate: &dyn Fn(usize) -> Term| {
+                    let term = |axis: usize| {
+                        let offset = binary(BinaryOp::Sub, coordinate(axis), Term::Number(centre[axis]));
+                        binary(
+                            BinaryOp::Mul,
+                            offset.clone(),
+                            if is_curved { offset } else { Term::Number(centre[axis]) },
+                        )
+                    };
+                    (1..axes).fold(term(0), |sum, axis| binary(BinaryOp::Add, sum, term(axis)))
                 };
-                (1..axes).fold(term(0), |sum, axis| binary(BinaryOp::Add, sum, term(axis)))
+                let value =
+                    binary(BinaryOp::Add, form(&|axis| Term::Number(root[axis])), Term::Number(error));
+                let claim = Claim::Compare(form(&Term::Var), Relation::Eq, value);
+                Statement { claim, rows: 1, weights: weight.map(|weight| [weight; ROWS]) }
             };
-            let value = binary(BinaryOp::Add, form(&|axis| Term::Number(root[axis])), Term::Number(error));
-            let claim = Claim::Compare(form(&Term::Var), Relation::Eq, value);
-            Statement { claim, rows: 1, weights: weight.map(|weight| [weight; ROWS]) }
-        };
-        let statements = dimensions.into_iter().map(statement).collect();
-        Case {
-            problem: Problem { domain: vec![[Some(-300), Some(300)]; axes], statements },
-            guides: Vec::new(),
-        }
-    })
+            let statements = dimensions.into_iter().map(statement).collect();
+            Case {
+                problem: Problem { domain: vec![[bound.map(|end| -end), bound]; axes], statements },
+                guides: Vec::new(),
+            }
+        },
+    )
 }
 
 fn ratio(top: i64, bottom: i64) -> BigRational {
@@ -170,4 +174,16 @@ fn independent_equations_are_proved_together() {
     let solution = solve(&model, &Settings::default()).unwrap();
     assert_eq!((bracket(&solution), solution.boundary().len()), ([30.0; 2], 1));
     assert!(has_zero(solution.witness().unwrap().sides()[1], |x| x.pow(2) - ratio(2, 10)));
+}
+
+#[test]
+fn a_polynomial_on_the_whole_line_leaves_nothing_far_out_and_loses_no_far_root() {
+    for far in [7.0, 3e4, 5e9] {
+        let mut model = Model::new();
+        let x = model.var("x", f64::NEG_INFINITY, f64::INFINITY).unwrap();
+        model.hard((x.pow(3.0) - far * x.sqr() - 2.0 * x + 2.0 * far).equals(0.0)).unwrap();
+        let solution = solve(&model, &Settings::default()).unwrap();
+        let boxes: Vec<_> = solution.inner().map(|(sides, _)| sides).chain(solution.boundary()).collect();
+        assert!(boxes.len() == 3 && boxes.iter().any(|sides| sides[0].contains(far)), "{boxes:?}");
+    }
 }
