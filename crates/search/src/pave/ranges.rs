@@ -49,7 +49,7 @@ impl Stage for Ranges {
             .findings
             .best
             .as_ref()
-            .filter(|best| best.score >= paving.level && !paving.leaves.is_empty())?;
+            .filter(|best| best.score >= paving.level && !paving.is_flat && !paving.leaves.is_empty())?;
         let mut ends = Ends::new(model, &best.point);
         let most = WORK_PER_BOX
             .saturating_mul(settings.box_budget() as u64)
