@@ -58,7 +58,7 @@ impl Outputs {
     /// Finds every fault of the paths now, before the search.
     pub fn open(&self) -> anyhow::Result<OpenOutputs> {
         let printed = if self.json { Content::Result } else { Content::Summary(self.show) };
-        let axes = self.plot_axes.iter().map(|name| name.trim().to_owned()).collect();
+        let axes = axis_names(&self.plot_axes);
         let mut open = OpenOutputs { files: Vec::new(), printed, axes, stats: self.stats };
         for path in &self.output {
             open.add("--output", path, &[("json", Content::Result), ("csv", Content::Boxes)])?;
@@ -163,4 +163,10 @@ fn write_techniques(solution: &Solution, out: &mut dyn Write) -> io::Result<()> 
     solution.techniques().try_for_each(|(name, stats)| {
         writeln!(out, "{name:<20} {:>12} {:>15} {:>12}", stats.calls, stats.work, stats.successes)
     })
+}
+
+/// Joins again what was split at the comma of a name such as `H[1, 2]`.
+fn axis_names(pieces: &[String]) -> Vec<String> {
+    let names = pieces.chunk_by(|piece, _| piece.contains('[') && !piece.contains(']'));
+    names.map(|name| name.iter().map(|piece| piece.trim()).collect::<Vec<_>>().join(", ")).collect()
 }
