@@ -61,12 +61,14 @@ impl Summary<'_> {
         let variables = self.report.model().variables().iter();
         let open = variables.filter(|variable| !variable.outer().is_bounded());
         let (solution, count) = (self.report.solution(), open.clone().count());
-        (solution.gap_cause() == Some(GapCause::Distance) && solution.within().is_none() && count > 0).then(
-            || {
+        (solution.gap_cause() == Some(GapCause::Distance)
+            && solution.within().is_none()
+            && solution.near().is_none()
+            && count > 0)
+            .then(|| {
                 let names = series(open.map(|variable| name(variable.name())), count, self.list_length);
                 format!("finite bounds on {names} may close the gap.")
-            },
-        )
+            })
     }
 
     fn on_widening(&self) -> Option<String> {

@@ -62,10 +62,19 @@ fn a_gap_names_what_is_to_blame_and_where_solutions_may_lie() -> Result {
     model.hard(x.pow(4.0).equals(4.0))?;
     let present = [r"root\u{1b}[0m, hard2 agree to within rounding", "near point", "1.414213562"];
     assert_tells(&model, Goal::Best, &present, &["\u{1b}", "Given up"]);
-    assert_tells(&model, Goal::OptimumOnly, &["Gap"], &["Finite bounds"]);
+    assert_tells(&model, Goal::OptimumOnly, &["Gap"], &["finite bounds"]);
     let mut open = model.clone();
     open.var("y", 0.0, f64::INFINITY)?;
-    assert_tells(&open, Goal::OptimumOnly, &["Finite bounds on y may close the gap"], &[]);
+    assert_tells(&open, Goal::OptimumOnly, &["Gap"], &["finite bounds"]);
+    let mut far = Model::new();
+    let y = far.var("y", 0.0, f64::INFINITY)?;
+    far.hard((y + 1.0).ln().le(y.ln()))?;
+    let mut parts =
+        solve(&far, &Settings::default().with_goal(Goal::OptimumOnly).with_disabled("stuck-points"))?
+            .into_parts();
+    parts.near = None;
+    let text = told(&far, &maxncsp_search::Solution::from_parts(parts).unwrap());
+    assert!(text.contains("far out") && text.contains("finite bounds on y may close the gap"), "{text}");
     model.hard(x.ge(1.5))?;
     assert_tells(&model, Goal::Best, &["Infeasible", "explain"], &["variable"]);
     Ok(())
