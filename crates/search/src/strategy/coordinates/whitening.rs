@@ -23,6 +23,9 @@ const LEAST_PAUSE: u64 = 10_000_000;
 const LEAST_GAIN: f64 = 3.0;
 /// While boxes are larger than this share of the cell, they are too large to feel the valley.
 const MOST_BOX: f64 = 0.3;
+/// A cell is proved to the end, so the incumbent must be this near its bound. Otherwise best-first search would
+/// find a better one before most of that work.
+const LEAST_TENTHS: u128 = 6;
 
 pub(crate) struct Whitening {
     due: u64,
@@ -58,6 +61,7 @@ impl Strategy for Whitening {
 
 fn prove_busiest_cell(proof: &mut Proof, search: &mut Search, plan: Plan) -> Option<u128> {
     let (model, job, mut work) = (search.context.model, proof.busiest()?, 0);
+    proof.lower().filter(|&best| best >= job.upper / 10 * LEAST_TENTHS)?;
     let point = Vec::from_iter(job.sides.iter().copied().map(points::centre));
     let ids = job.held.and(job.open.to_vec()).ascending();
     let (sides, whitening) = (
