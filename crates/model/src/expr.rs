@@ -48,7 +48,16 @@ struct Node {
 enum Exact {
     /// The value, and the expression that it was folded from.
     Constant(Option<Fraction>, Option<Expr>),
-    Cells(DecimalCells),
+    Cells(Option<DecimalCells>, Option<Heading>),
+}
+
+/// What a table calls a column. It labels pictures, and is no part of a model's meaning or fingerprint.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Heading {
+    /// The user's own text.
+    pub name: String,
+    /// Whether the cells are dates, in seconds since 1970-01-01.
+    pub is_date: bool,
 }
 
 /// What a model checks of an expression, gathered while it is built so that checking is free.
@@ -116,9 +125,26 @@ impl Expr {
     #[doc(hidden)]
     #[must_use]
     pub fn decimal_column(cells: impl Into<Arc<[Interval]>>, decimals: Option<DecimalCells>) -> Self {
-        let (cells, exact) = (cells.into(), decimals.map(Exact::Cells).map(Box::new));
-        let facts = Facts::of_length(cells.len());
-        Self(Arc::new(Node { kind: ExprKind::Column(cells), facts, exact }))
+        Self::headed_column(cells.into(), decimals, None)
+    }
+
+    /// The same, under a heading.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn headed_column(
+        cells: Arc<[Interval]>,
+        decimals: Option<DecimalCells>,
+        heading: Option<Heading>,
+    ) -> Self {
+        let (facts, exact) = (Facts::of_length(cells.len()), Box::new(Exact::Cells(decimals, heading)));
+        Self(Arc::new(Node { kind: ExprKind::Column(cells), facts, exact: Some(exact) }))
+    }
+
+    /// The heading of a column that has one.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn heading(&self) -> Option<&Heading> {
+        if let Exact::Cells(_, heading) = self.0.exact.as_deref()? { heading.as_ref() } else { None }
     }
 
     /// What a constant was written as, for messages alone.
@@ -141,7 +167,7 @@ impl Expr {
     #[doc(hidden)]
     #[must_use]
     pub fn decimals(&self) -> Option<&DecimalCells> {
-        if let Exact::Cells(decimals) = self.0.exact.as_deref()? { Some(decimals) } else { None }
+        if let Exact::Cells(decimals, _) = self.0.exact.as_deref()? { decimals.as_ref() } else { None }
     }
 
     /// The value of a constant, or of a column's cell: a fraction, where that is known.
@@ -155,7 +181,7 @@ impl Expr {
         };
         let exact = self.0.exact.as_deref().and_then(|exact| match exact {
             Exact::Constant(value, _) => value.clone(),
-            Exact::Cells(decimals) => decimals.value(row, enclosure),
+            Exact::Cells(decimals, _) => decimals.as_ref()?.value(row, enclosure),
         });
         Some(exact.map_or_else(|| Value::from_enclosure(enclosure.into()), Value::Exact))
     }

@@ -33,6 +33,7 @@ pub mod internal {
     };
     pub use crate::condition::ClosedCondition;
     pub use crate::exact::{DecimalCells, LinearComparison, LongCell, Value, holds, verdict};
+    pub use crate::expr::Heading;
     pub use crate::flat::Flat;
     pub use crate::overrides::Overrides;
 }

@@ -3,7 +3,10 @@
 use std::fmt::Debug;
 
 use maxncsp::interval::{BinaryOp, Interval, Relation, UnaryOp};
-use maxncsp::{model::internal::LongCell, with_default_float_mode};
+use maxncsp::{
+    model::internal::{Heading, LongCell},
+    with_default_float_mode,
+};
 use pyo3::prelude::*;
 
 use crate::convert::{Real, floats, refused, value};
@@ -32,14 +35,20 @@ impl Expr {
     }
 
     #[staticmethod]
-    #[pyo3(signature = (lows, highs, fractions = None))]
-    fn column(lows: &[u8], highs: &[u8], fractions: Option<Vec<Option<String>>>) -> Self {
+    #[pyo3(signature = (lows, highs, fractions = None, name = None))]
+    fn column(
+        lows: &[u8],
+        highs: &[u8],
+        fractions: Option<Vec<Option<String>>>,
+        name: Option<String>,
+    ) -> Self {
         let stored = |text: Option<String>| Some(LongCell(text.and_then(|text| text.parse().ok())));
         let rows = lows.len() / size_of::<f64>();
         let decimals = fractions
             .map(|texts| texts.into_iter().chain(std::iter::repeat(None)).take(rows).map(stored).collect());
         let cells = floats(lows).zip(floats(highs)).map(|(low, high)| Interval::new(low, high));
-        Self(maxncsp::Expr::decimal_column(cells.collect::<Vec<_>>(), decimals))
+        let heading = name.map(|name| Heading { name, is_date: false });
+        Self(maxncsp::Expr::headed_column(cells.collect(), decimals, heading))
     }
 
     fn unary(&self, name: &str) -> PyResult<Self> {

@@ -6,7 +6,7 @@ use maxncsp::{
     interval::{BinaryOp, Interval, UnaryOp, internal::ClosedStep},
     model::{
         Condition, Constraint, Expr, Fraction, Score,
-        internal::{ClosedCondition, Flat, LongCell, Value},
+        internal::{ClosedCondition, Flat, Heading, LongCell, Value},
     },
 };
 use pyo3::prelude::*;
@@ -18,11 +18,15 @@ use crate::{
     model::{self, Model},
 };
 
-const FORMAT: &str = "maxncsp-model 2";
+const FORMAT: &str = "maxncsp-model 3";
+/// It ends before the headings.
+const SECOND_FORMAT: &str = "maxncsp-model 2";
 /// It ends before the stamp and the fractions.
 const FIRST_FORMAT: &str = "maxncsp-model 1";
 
 type Ends = (f64, f64);
+/// For each node that is a column with a heading, its name and whether it holds dates.
+type Headings = BTreeMap<usize, (String, bool)>;
 
 #[derive(Serialize, Deserialize)]
 struct Stored {
@@ -127,8 +131,11 @@ pub fn write(Model { model, options }: &Model) -> PyResult<Vec<u8>> {
         nodes: nodes.collect(),
         statements: model.constraints().iter().map(|constraint| statement(constraint, &mut sides)).collect(),
     };
+    let headed = sources.iter().enumerate().filter_map(|(node, source)| Some((node, source.heading()?)));
+    let headings: Headings =
+        headed.map(|(node, heading)| (node, (heading.name.clone(), heading.is_date))).collect();
     postcard::to_extend(
-        &(FORMAT, stored, model.stamp(), Fractions::of(model, &sources), options.relax()),
+        &(FORMAT, stored, model.stamp(), Fractions::of(model, &sources), options.relax(), headings),
         Vec::new(),
     )
     .map_err(refused)
@@ -175,9 +182,10 @@ fn postfix(condition: &Condition, sides: &mut &[usize], parts: &mut Vec<Part>) {
 pub fn read(bytes: &[u8]) -> PyResult<Model> {
     let ((format, stored), rest) =
         postcard::take_from_bytes::<(&str, Stored)>(bytes).map_err(|_| unreadable())?;
-    let (stamp, mut fractions, relax) = match format {
+    let ((stamp, mut fractions, relax), mut headings) = match format {
         FORMAT => postcard::from_bytes(rest).map_err(|_| unreadable())?,
-        FIRST_FORMAT => (0, Fractions::default(), false),
+        SECOND_FORMAT => (postcard::from_bytes(rest).map_err(|_| unreadable())?, Headings::new()),
+        FIRST_FORMAT => ((0, Fractions::default(), false), Headings::new()),
         _ => return Err(unreadable()),
     };
     let (mut model, mut bounds) = (maxncsp::Model::new().with_stamp(stamp), fractions.bounds.into_iter());
@@ -201,7 +209,8 @@ pub fn read(bytes: &[u8]) -> PyResult<Model> {
                     .columns
                     .remove(&nodes.len())
                     .map(|stored| stored.into_iter().map(|cell| cell.map(long)).collect());
-                Expr::decimal_column(cells.into_iter().map(interval).collect::<Vec<_>>(), decimals)
+                let heading = headings.remove(&nodes.len()).map(|(name, is_date)| Heading { name, is_date });
+                Expr::headed_column(cells.into_iter().map(interval).collect(), decimals, heading)
             }
             Node::Unary(op, a) => Expr::unary(named(UnaryOp::ALL, &op)?, earlier(a)?),
             Node::Binary(op, a, b) => Expr::binary(named(BinaryOp::ALL, &op)?, earlier(a)?, earlier(b)?),

@@ -3,7 +3,10 @@
 use std::hash::BuildHasher;
 
 use maxncsp_interval::{BinaryOp, Interval, Relation, UnaryOp, Verdict};
-use maxncsp_model::{Expr, Score, internal::DecimalCells};
+use maxncsp_model::{
+    Expr, Score,
+    internal::{DecimalCells, Heading},
+};
 use rustc_hash::FxBuildHasher;
 
 use super::formula::{self, Formula, LongCells};
@@ -45,6 +48,7 @@ pub struct Rows {
     pub weights: Option<Vec<Score>>,
     /// Those that are read from the table, and not computed, know their decimals.
     columns: Vec<(Id, Vec<Interval>, Option<DecimalCells>)>,
+    headings: Vec<Option<Heading>>,
     /// How many were skipped for an empty cell.
     incomplete: usize,
 }
@@ -114,6 +118,7 @@ impl Reading<'_> {
             kept: Vec::with_capacity(room),
             weights: weight.map(|_| Vec::with_capacity(room)),
             columns,
+            headings: cells.iter().map(|cell| cell.map(|column| table.heading(column))).collect(),
             incomplete: 0,
         };
         let (mut numbers, mut scratch) = (vec![Interval::EMPTY; clause.columns.len()], String::new());
@@ -290,7 +295,10 @@ impl Rows {
     pub fn take_columns(&mut self) -> Columns {
         self.columns
             .drain(..)
-            .map(|(id, cells, decimals)| (id, Expr::decimal_column(cells, decimals)))
+            .zip(self.headings.drain(..))
+            .map(|((id, cells, decimals), heading)| {
+                (id, Expr::headed_column(cells.into(), decimals, heading))
+            })
             .collect()
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use maxncsp_model::internal::Heading;
+
 use super::cells::Table;
 use super::{Request, number};
 use crate::dates::{self, Kind, Order};
@@ -29,6 +31,17 @@ impl Table {
                 DateForm { order, first: times(order).map(|(row, time)| (row, time.kind)).next() }
             });
         }
+    }
+
+    /// What a picture writes on the column's axis.
+    pub fn heading(&self, column: usize) -> Heading {
+        let name = self.column_name(column);
+        let mut name = if self.has_header { name.to_owned() } else { format!("column {name}") };
+        let kind = self.columns[column].dates.and_then(|form| form.first).map(|(_, kind)| kind);
+        if kind == Some(Kind::Duration) {
+            name += " (seconds)";
+        }
+        Heading { name, is_date: kind.is_some_and(|kind| kind != Kind::Duration) }
     }
 
     /// The cell in seconds, or `None` if it is empty, `NA` or `NaT`.

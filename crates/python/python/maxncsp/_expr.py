@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._float_mode import in_default_mode
 from ._interop import OnClassOnly, make_polars_defer
-from ._numbers import Number, column, enclose_column, fractions, is_number, real
+from ._numbers import Number, column, enclose_column, fractions, heading, is_number, real
 
 Operand: TypeAlias = "Expr | Number | ArrayLike"
 
@@ -229,7 +229,8 @@ def _constant(value: Any) -> tuple[_core.Expr, Shape]:
     if is_number(value):
         return _core.Expr.constant(real(value)), Shape()
     lows, highs = enclose_column(value)
-    return _core.Expr.column(lows.tobytes(), highs.tobytes(), fractions(value, lows, highs)), Shape(len(lows))
+    native = _core.Expr.column(lows.tobytes(), highs.tobytes(), fractions(value, lows, highs), heading(value))
+    return native, Shape(len(lows))
 
 
 @in_default_mode

@@ -70,6 +70,12 @@ def fractions(values: Any, lows: Floats, highs: Floats) -> list[str | None] | No
     return [None if low == high else _fraction(cell) for cell, low, high in cells]
 
 
+def heading(values: Any) -> str | None:
+    """The name of a frame's column, which labels its axis in a picture."""
+    name = getattr(values, "name", None)
+    return name.encode(errors="replace").decode() if isinstance(name, str) and name else None
+
+
 def column(values: Any, what: str) -> NDArray[Any]:
     """An array with one entry for each row; a matrix of one column counts."""
     if np.ma.is_masked(values):
