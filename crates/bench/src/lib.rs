@@ -2,6 +2,10 @@
 
 mod cap;
 mod instance;
+#[doc(hidden)]
+pub mod planted;
+#[doc(hidden)]
+pub mod random;
 mod table1;
 
 pub use cap::solve_capped;

@@ -12,6 +12,12 @@ pub struct Source {
     /// The model: an .ncsp file, Minibex (.mbx, .bch) or a linear program (.mps, .lp)
     #[arg(value_hint = ValueHint::FilePath)]
     pub model: PathBuf,
+    #[command(flatten)]
+    changes: Changes,
+}
+
+#[derive(clap::Args)]
+pub struct Changes {
     /// Replace a `const` of the model; can be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment, help_heading = "Model")]
     set: Vec<(String, String)>,
@@ -26,11 +32,17 @@ pub struct Source {
     relax: bool,
 }
 
-impl Source {
+impl Changes {
     pub fn options(&self) -> RunOptions {
         let options = RunOptions::default().with_all_hard(self.hard).with_relax(self.relax);
         let options = self.set.iter().fold(options, |options, (name, value)| options.with_set(name, value));
         self.tolerance.iter().fold(options, RunOptions::with_tolerance)
+    }
+}
+
+impl Source {
+    pub fn options(&self) -> RunOptions {
+        self.changes.options()
     }
 
     pub fn load(&self) -> anyhow::Result<Loaded> {

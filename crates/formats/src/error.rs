@@ -25,6 +25,16 @@ struct Message {
     /// The source line, and the carets under it.
     excerpt: Option<(String, String)>,
     help: Option<String>,
+    heading: Option<Heading>,
+}
+
+/// The first row of a table, as an error about a missing column found it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Heading {
+    /// The names of its columns.
+    Names(Vec<String>),
+    /// It holds so many values, and so the table has no header.
+    Values(usize),
 }
 
 impl LoadError {
@@ -56,6 +66,18 @@ impl LoadError {
     #[must_use]
     pub fn help(&self) -> Option<&str> {
         self.0.help.as_deref()
+    }
+
+    /// What the table has, if the cause is a column that it lacks.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn heading(&self) -> Option<&Heading> {
+        self.0.heading.as_ref()
+    }
+
+    pub(crate) fn with_heading(mut self, heading: Heading) -> Self {
+        self.0.heading = Some(heading);
+        self
     }
 
     pub(crate) fn new(file: &str, line: Option<usize>, cause: impl AsRef<str>) -> Self {
@@ -265,6 +287,7 @@ impl fmt::Display for Lines {
     }
 }
 
+/// The ending of a noun that is counted.
 pub fn plural(count: usize) -> &'static str {
     if count == 1 { "" } else { "s" }
 }

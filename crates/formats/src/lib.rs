@@ -23,3 +23,12 @@ mod value;
 pub use error::{LoadError, Warning};
 pub use load::{Converted, Loaded, convert, load, parse};
 pub use options::LoadOptions;
+
+/// What the other `maxncsp` crates need from this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::error::{Heading, list, plural, quote, suggest};
+    pub use crate::load::read_table;
+    pub use crate::ncsp::{Piece, outline};
+    pub use crate::table::loose;
+}

@@ -18,6 +18,7 @@ pub struct Loaded {
     model: Model,
     files: Vec<PathBuf>,
     table_accounts: Vec<String>,
+    kept_rows: Vec<bool>,
     warnings: Vec<Warning>,
 }
 
@@ -45,6 +46,13 @@ impl Loaded {
     #[must_use]
     pub fn table_accounts(&self) -> &[String] {
         &self.table_accounts
+    }
+
+    /// For each row of the table that the options supplied, whether it made a constraint.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn kept_rows(&self) -> &[bool] {
+        &self.kept_rows
     }
 
     /// What was skipped, ignored or assumed. Show these to the user.
@@ -107,7 +115,13 @@ pub fn parse(
             Some(read) => (read(source, options, &mut warnings)?.into_model(source)?, Default::default()),
             None => ncsp::read(source, folder, options, &mut warnings)?,
         };
-        Ok(Loaded { model, files: tables.paths, table_accounts: tables.accounts, warnings })
+        Ok(Loaded {
+            model,
+            files: tables.paths,
+            table_accounts: tables.accounts,
+            kept_rows: tables.kept,
+            warnings,
+        })
     })
 }
 
@@ -122,6 +136,15 @@ pub fn convert(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Converte
     on_own_stack(&name, || {
         let text = read(Source { name: &name, text: &text }, options, &mut warnings)?.into_ncsp();
         Ok(Converted { text, warnings })
+    })
+}
+
+/// The bytes of a table, for [`LoadOptions::with_table`].
+pub fn read_table(path: &Path) -> Result<Vec<u8>, LoadError> {
+    read_file(path, limits::TABLE_BYTES).map_err(|cause| {
+        let error =
+            LoadError::new(&path.display().to_string(), None, format!("cannot read the table: {cause}"));
+        error.with_optional_help(if path.exists() { None } else { ncsp::similar_file(path) })
     })
 }
 

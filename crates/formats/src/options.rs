@@ -1,5 +1,7 @@
 //! What a caller may change in a model while it is read.
 
+use std::sync::Arc;
+
 use maxncsp_interval::Relation;
 use maxncsp_model::internal::Overrides;
 
@@ -12,6 +14,7 @@ use crate::text::composed;
 #[derive(Clone, Debug, Default)]
 pub struct LoadOptions {
     overrides: Overrides,
+    table: Option<(String, Arc<[u8]>)>,
 }
 
 impl LoadOptions {
@@ -19,7 +22,8 @@ impl LoadOptions {
     #[must_use]
     pub fn from_overrides(mut overrides: Overrides) -> Self {
         let set = std::mem::take(&mut overrides.set);
-        set.into_iter().fold(Self { overrides }, |options, (name, value)| options.with_set(name, value))
+        set.into_iter()
+            .fold(Self { overrides, table: None }, |options, (name, value)| options.with_set(name, value))
     }
 
     /// Replaces the constant `name` with `value`, a constant expression. The last value for a name counts.
@@ -48,6 +52,21 @@ impl LoadOptions {
     pub fn with_relax(mut self, relax: bool) -> Self {
         self.overrides.relax = relax;
         self
+    }
+
+    /// Supplies the content of the model's tables, and what messages call it. No file is then opened.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_table(self, name: &str, bytes: Arc<[u8]>) -> Self {
+        Self { table: Some((name.to_owned(), bytes)), ..self }
+    }
+
+    pub(crate) fn table(&self) -> Option<(String, Vec<u8>)> {
+        self.table.as_ref().map(|(name, bytes)| (name.clone(), bytes.to_vec()))
+    }
+
+    pub(crate) fn has_table(&self) -> bool {
+        self.table.is_some()
     }
 
     pub(crate) fn relax(&self) -> bool {

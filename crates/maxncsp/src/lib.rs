@@ -4,6 +4,8 @@ mod memory;
 mod verification;
 
 pub use maxncsp_explain as explain;
+#[doc(hidden)]
+pub use maxncsp_fit as fit;
 pub use maxncsp_formats as formats;
 pub use maxncsp_interval as interval;
 pub use maxncsp_model as model;

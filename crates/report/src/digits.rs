@@ -5,15 +5,19 @@ use maxncsp_interval::Interval;
 /// No float has more significant decimal digits than this.
 const EXACT_DIGITS: usize = 767;
 
+/// Which way a number goes when digits are dropped.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Rounding {
+pub enum Rounding {
+    /// Toward minus infinity.
     Down,
+    /// To the nearest, and a half away from zero.
     Nearest,
+    /// Toward infinity.
     Up,
 }
 
 /// The power of ten of the first digit of a finite `x`.
-pub(crate) fn leading_place(x: f64) -> i32 {
+pub fn leading_place(x: f64) -> i32 {
     format!("{x:e}").split_once('e').and_then(|(_, exponent)| exponent.parse().ok()).unwrap_or(0)
 }
 
@@ -24,7 +28,7 @@ pub(crate) fn resolution(side: Interval) -> Option<i32> {
 }
 
 /// `[lo, hi]` as short decimals that enclose `side`.
-pub(crate) fn outward(side: Interval) -> String {
+pub fn outward(side: Interval) -> String {
     let bound = |x: f64, rounding| {
         let place = match resolution(side) {
             Some(place) => place.min(leading_place(x) - 1),
@@ -42,7 +46,7 @@ pub(crate) fn significant(x: f64, digits: i32) -> String {
 }
 
 /// `x` rounded exactly to a multiple of ten to the `place`, or to 18 digits if that is coarser.
-pub(crate) fn rounded(x: f64, place: i32, rounding: Rounding) -> String {
+pub fn rounded(x: f64, place: i32, rounding: Rounding) -> String {
     if !x.is_finite() {
         return x.to_string();
     }

@@ -3,6 +3,7 @@
 mod destination;
 mod digits;
 mod fingerprint;
+mod fitted;
 mod judge;
 mod options;
 mod outcomes;
@@ -27,7 +28,9 @@ pub use summary::Summary;
 /// What the other `maxncsp` crates need from this one. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::digits::{Rounding, leading_place, outward, rounded};
     pub use crate::fingerprint::{Likeness, likeness};
+    pub use crate::fitted::{Fitted, Quantity};
     pub use crate::summary::Spelling;
     pub use crate::text::printable;
 }

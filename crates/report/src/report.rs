@@ -6,13 +6,14 @@ use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::{Constraint, Model};
 use maxncsp_search::Solution;
 
-use crate::{Outcome, Region, Regions, judge::Judge, outcomes};
+use crate::{Outcome, Region, Regions, fitted::Fitted, judge::Judge, outcomes};
 
 /// What can be said of a solution. Each part is worked out once, when it is first asked for.
 #[derive(Debug)]
 pub struct Report<'a> {
     model: &'a Model,
     solution: &'a Solution,
+    fit: Option<Fitted>,
     regions: OnceLock<Regions>,
     outcomes: OnceLock<Vec<Outcome>>,
     misses: OnceLock<Vec<Option<f64>>>,
@@ -34,7 +35,25 @@ impl<'a> Report<'a> {
                 && solution.blamed_hard().iter().all(|&index| index < model.hard_count()),
             "the solution is of another model"
         );
-        Self { model, solution, regions: OnceLock::new(), outcomes: OnceLock::new(), misses: OnceLock::new() }
+        Self {
+            model,
+            solution,
+            fit: None,
+            regions: OnceLock::new(),
+            outcomes: OnceLock::new(),
+            misses: OnceLock::new(),
+        }
+    }
+
+    /// Adds the answer in the terms of a fitted shape.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_fit(self, fit: Fitted) -> Self {
+        Self { fit: Some(fit), ..self }
+    }
+
+    pub(crate) fn fit(&self) -> Option<&Fitted> {
+        self.fit.as_ref()
     }
 
     /// The model.

@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod convert;
 mod explain;
+mod fit;
 mod generate;
 mod solve;
 mod verify;
@@ -14,6 +15,8 @@ use std::process::ExitCode;
 pub enum Command {
     /// Find the optimum and the regions that reach it
     Solve(Box<solve::Args>),
+    /// Fit a shape or a formula to as many rows of a table as possible
+    Fit(Box<fit::Args>),
     /// Read a model, and count its variables and constraints
     Check(check::Args),
     /// Say which constraints conflict, and what to give up
@@ -33,6 +36,7 @@ impl Command {
     pub fn run(self) -> anyhow::Result<ExitCode> {
         match self {
             Self::Solve(args) => args.run(),
+            Self::Fit(args) => args.run(),
             Self::Check(args) => args.run(),
             Self::Explain(args) => args.run(),
             Self::Convert(args) => args.run(),

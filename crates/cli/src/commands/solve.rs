@@ -1,18 +1,30 @@
 //! `maxncsp solve`
 
-use std::{process::ExitCode, time::Instant};
+use std::{path::PathBuf, process::ExitCode, time::Instant};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use maxncsp::{Algorithm, Goal, Report, Score, Settings, Solver};
+use maxncsp::{Algorithm, Goal, Model, Report, RunOptions, Score, Settings, Solver};
 
 use crate::{
-    cls::Cls, interrupt::Interrupt, limits::Limits, outputs::Outputs, progress::ProgressLine, source::Source,
+    cls::Cls,
+    interrupt::Interrupt,
+    limits::Limits,
+    outputs::{OpenOutputs, Outputs},
+    progress::ProgressLine,
+    source::Source,
 };
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     source: Source,
+    #[command(flatten)]
+    solving: Solving,
+}
+
+// The options that `solve` and `fit` share.
+#[derive(clap::Args)]
+pub struct Solving {
     #[command(flatten)]
     search: Search,
     #[command(flatten)]
@@ -77,6 +89,15 @@ impl Search {
 
 impl Args {
     pub fn run(self) -> anyhow::Result<ExitCode> {
+        let run = self.solving.start()?;
+        let loaded = self.source.load()?;
+        run.finish(loaded.model(), loaded.files(), self.source.options(), |report| report)
+    }
+}
+
+impl Solving {
+    /// Starts the clock, and finds every fault of these options before a model is read.
+    pub fn start(&self) -> anyhow::Result<Run<'_>> {
         let (start, interrupt) = (Instant::now(), Interrupt::watch());
         self.limits.apply(self.search.settings(), start).validate()?;
         anyhow::ensure!(
@@ -87,17 +108,37 @@ impl Args {
             self.search.algorithm == Algorithm::Auto || self.search.disable.is_empty(),
             "--disable needs --algorithm auto"
         );
-        let outputs = self.outputs.open()?;
-        let loaded = self.source.load()?;
-        outputs.refuse_to_replace(loaded.files())?;
-        outputs.check_axes(loaded.model())?;
+        Ok(Run { solving: self, start, interrupt, outputs: self.outputs.open()? })
+    }
+}
 
-        let options = self.source.options().with_search(self.limits.apply(self.search.settings(), start));
+/// A search whose options have been checked.
+pub struct Run<'a> {
+    solving: &'a Solving,
+    start: Instant,
+    interrupt: Interrupt,
+    outputs: OpenOutputs,
+}
+
+impl Run<'_> {
+    /// Solves a model that was read from `inputs` with `options`, and writes the report as `complete` leaves it.
+    pub fn finish(
+        self,
+        model: &Model,
+        inputs: &[PathBuf],
+        options: RunOptions,
+        complete: impl FnOnce(Report) -> Report,
+    ) -> anyhow::Result<ExitCode> {
+        let Self { solving, start, interrupt, outputs } = self;
+        outputs.refuse_to_replace(inputs)?;
+        outputs.check_axes(model)?;
+
+        let options = options.with_search(solving.limits.apply(solving.search.settings(), start));
         let line = ProgressLine::new();
-        let solver = Solver::new(loaded.model(), options.search()).with_cancel(interrupt.cancel());
+        let solver = Solver::new(model, options.search()).with_cancel(interrupt.cancel());
         let solution = solver.on_progress(move |progress| line.show(progress)).solve()?;
 
-        outputs.write(&Report::new(loaded.model(), &solution), &options)?;
+        outputs.write(&complete(Report::new(model, &solution)), &options)?;
         Ok(interrupt.exit_code())
     }
 }

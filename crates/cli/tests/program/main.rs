@@ -1,6 +1,7 @@
 //! The program, run as users run it.
 
 mod files;
+mod fit;
 mod limits;
 mod manual;
 mod solve;

@@ -12,6 +12,7 @@ mod formula;
 mod lexer;
 mod loops;
 mod names;
+mod outline;
 mod parser;
 mod rows;
 mod statement;
@@ -25,6 +26,7 @@ use std::path::{Path, PathBuf};
 use maxncsp_model::{Constraint, Model};
 use rustc_hash::FxHashSet;
 
+pub use outline::{Piece, outline};
 pub use statement::CLAUSES;
 pub use tokens::RESERVED;
 
@@ -50,6 +52,8 @@ pub struct Tables {
     pub paths: Vec<PathBuf>,
     /// Which lines each statement read, without repeats.
     pub accounts: Vec<String>,
+    /// For each row of a table that the options supply, whether it makes a constraint.
+    pub kept: Vec<bool>,
 }
 
 pub fn read(
@@ -192,6 +196,10 @@ impl<'a> Reader<'a, '_> {
             let reading = Reading { source, statement: &statement, clause, table: &table };
             let read = reading.rows(&mut self.graph, &mut self.spent, self.warnings)?;
             self.tables.accounts.push(reading.account(&read));
+            if self.options.has_table() {
+                self.tables.kept = vec![false; table.rows()];
+                read.kept.iter().for_each(|&row| self.tables.kept[row as usize] = true);
+            }
             if read.kept.is_empty() {
                 return Ok(());
             }
@@ -225,7 +233,8 @@ impl<'a> Reader<'a, '_> {
         self.lowering.model.add(constraint).map_err(|error| source.error(place, error.to_string()))
     }
 
-    fn table(&mut self, clause: &TableClause<'_>) -> Result<Table> {
+    /// The name and the content of a statement's table.
+    fn table_file(&mut self, clause: &TableClause<'_>) -> Result<(String, Vec<u8>)> {
         let mut path = self.folder.join(clause.path);
         if !path.exists() && clause.path.contains('\\') {
             path = self.folder.join(clause.path.replace('\\', "/"));
@@ -238,6 +247,11 @@ impl<'a> Reader<'a, '_> {
         if !self.tables.paths.contains(&path) {
             self.tables.paths.push(path);
         }
+        Ok((name, bytes))
+    }
+
+    fn table(&mut self, clause: &TableClause<'_>) -> Result<Table> {
+        let (name, bytes) = self.options.table().map_or_else(|| self.table_file(clause), Ok)?;
         // Opening a table and finding its header cost about as much as this many cells.
         self.spent.steps += 50_000 + bytes.len() / 16;
         let &TableClause { span, separator, decimal, header, has_no_header, sheet, .. } = clause;
@@ -263,9 +277,13 @@ fn indexed_name(name: &str, indices: &[impl Display]) -> String {
 }
 
 fn missing_file_help(path: &Path) -> String {
+    similar_file(path).unwrap_or_else(|| "a table's path starts from the model's folder".to_owned())
+}
+
+/// "did you mean ...?", if the folder of `path` has a file of nearly that name.
+pub fn similar_file(path: &Path) -> Option<String> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let entries = fs::read_dir(folder).into_iter().flatten().flatten().take(10_000);
     let names: Vec<String> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
     suggest(&path.file_name().unwrap_or_default().to_string_lossy(), names.iter().map(String::as_str))
-        .unwrap_or_else(|| "a table's path starts from the model's folder".to_owned())
 }

@@ -222,7 +222,7 @@ pub fn find(records: &mut dyn Records, request: &Request<'_>) -> Result<Option<H
     }))
 }
 
-fn unmarked(name: &str) -> &str {
+pub fn unmarked(name: &str) -> &str {
     name.trim_start_matches(COMMENT_MARKS).trim_start()
 }
 

@@ -23,6 +23,7 @@ use std::rc::Rc;
 
 pub use cells::Table;
 pub use delimited::Separator;
+pub use header::loose;
 pub use number::DecimalMark;
 
 use cells::Origin;
@@ -33,7 +34,7 @@ use record::Records;
 use workbook::Workbook;
 
 use crate::dates::Order;
-use crate::error::{LoadError, Result, Warning, clip, list, plural, quote, suggest};
+use crate::error::{Heading, LoadError, Result, Warning, clip, list, plural, quote, suggest};
 use crate::text::{Source, Span, decode};
 
 /// A column that a statement reads.
@@ -223,9 +224,10 @@ fn check_columns(header: &Header, name: &str, request: &Request<'_>) -> Result<(
         return Err(request.model.error(column.span, cause).with_help("rename all but one of them"));
     }
     let names = || header.names.filled();
+    let has_no_header = names().all(|cell| headless::is_value(cell) || number::is_missing(cell));
     let help = if column.position.is_some() {
         format!("it has {} column{}", header.names.len(), plural(header.names.len()))
-    } else if names().all(headless::is_value) {
+    } else if has_no_header {
         "the table seems to have no header: read its cells by number, as in `r[1]`, or add a row that names the columns".to_owned()
     } else {
         let longer = || {
@@ -239,5 +241,9 @@ fn check_columns(header: &Header, name: &str, request: &Request<'_>) -> Result<(
         format!("{near}the columns{place} are {}", list(names().map(quote), 30))
     };
     let cause = format!("{name} has no column {}", quote(&column.name));
-    Err(request.model.error(column.span, cause).with_help(help))
+    let heading = match has_no_header {
+        true => Heading::Values(header.names.len()),
+        false => Heading::Names(names().map(|name| header::unmarked(name).to_owned()).collect()),
+    };
+    Err(request.model.error(column.span, cause).with_help(help).with_heading(heading))
 }

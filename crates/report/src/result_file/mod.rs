@@ -1,5 +1,6 @@
 //! The result file: JSON that holds a whole answer.
 
+mod fit;
 mod json;
 mod points;
 mod read;

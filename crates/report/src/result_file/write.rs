@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use maxncsp_interval::with_default_float_mode;
 use maxncsp_search::{Algorithm, StopReason, Witness};
 
-use super::{FORMAT, VERSION, VERSION_WITH_REAL_POINTS, json::Json, points::write_location};
+use super::{FORMAT, VERSION, VERSION_WITH_REAL_POINTS, fit::write_fit, json::Json, points::write_location};
 use crate::{Report, RunOptions, fingerprint};
 
 impl Report<'_> {
@@ -18,6 +18,7 @@ impl Report<'_> {
         let mut json = Json::new(&mut out);
         self.write_verdict(&mut json);
         write_settings(options, &mut json);
+        self.fit().into_iter().for_each(|fit| write_fit(fit, &mut json));
         self.write_constraints(&mut json);
         self.write_regions(&mut json);
         self.write_paving(&mut json);

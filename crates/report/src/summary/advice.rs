@@ -15,6 +15,7 @@ impl Summary<'_> {
         let hints = [
             self.on_equalities(),
             self.on_open_domains(),
+            self.on_bounds_of_fit(),
             self.on_loose_ranges(),
             self.on_widening(),
             self.on_limits(),

@@ -3,6 +3,7 @@
 mod advice;
 mod constraints;
 mod equalities;
+mod fit;
 mod layout;
 mod places;
 mod point;
@@ -182,6 +183,7 @@ impl fmt::Display for Summary<'_> {
                 ]
                 .concat(),
             };
+            sections.insert(1, self.terms_of_fit());
             sections.extend([self.advice(), self.effort()]);
             sections.retain(|section| !section.is_empty());
             f.write_str(sections.join("\n").trim_end())

@@ -9,8 +9,8 @@ use super::{
     layout::{counted, name, paragraph, rest, series, table},
 };
 use crate::{
-    Region,
     digits::{grouped, outward},
+    fitted::Fitted,
 };
 
 const MOST_VARIABLES: usize = 50;
@@ -23,7 +23,10 @@ impl Summary<'_> {
 
     pub(super) fn regions(&self) -> String {
         let (solution, regions) = (self.report.solution(), self.report.regions());
-        let hulls = regions.confirmed().iter().map(Region::hull);
+        let hulls = regions.confirmed().iter().enumerate().map(|(index, region)| {
+            let in_its_terms = |fit: &Fitted| Some((fit.names(), fit.ranges(|of| of.regions.get(index))?));
+            self.shape().and_then(in_its_terms).unwrap_or_else(|| self.sides(region.hull()))
+        });
         let unconfirmed = regions.unconfirmed().len();
         let groups = counted(unconfirmed, "group", "groups");
         let isolated = self.isolated_solutions();
@@ -33,7 +36,7 @@ impl Summary<'_> {
             (_, 1, _) if solution.within().is_some() => return String::new(),
             (Some(level), 0, 0) => return format!("No point scores {level} or more.\n"),
             (_, 0, _) => {
-                let table = self.hull_table(regions.unconfirmed());
+                let table = self.hull_table(regions.unconfirmed().map(|hull| self.sides(hull)));
                 return format!(
                     "No region is confirmed. What is left is {groups} of boundary boxes:\n{table}"
                 );
@@ -51,14 +54,17 @@ impl Summary<'_> {
         text + &self.edge_warning()
     }
 
-    fn hull_table<'h>(&self, hulls: impl ExactSizeIterator<Item = &'h [Interval]>) -> String {
-        let (variables, count) = (self.report.model().variables(), hulls.len());
-        let mut rows = Vec::new();
-        for (index, hull) in hulls.enumerate().take(self.list_length) {
-            let sides = variables.iter().zip(hull).take(self.most_variables());
-            let ranges: Vec<_> = sides
-                .map(|(variable, &side)| format!("{} in {}", name(variable.name()), outward(side)))
-                .collect();
+    /// The names of the first variables, and their ranges.
+    fn sides(&self, hull: &[Interval]) -> (Vec<String>, Vec<String>) {
+        let sides = self.report.model().variables().iter().zip(hull).take(self.most_variables());
+        sides.map(|(variable, &side)| (name(variable.name()), outward(side))).unzip()
+    }
+
+    fn hull_table(&self, hulls: impl ExactSizeIterator<Item = (Vec<String>, Vec<String>)>) -> String {
+        let (count, mut rows) = (hulls.len(), Vec::new());
+        for (index, (names, ranges)) in hulls.enumerate().take(self.list_length) {
+            let ranges =
+                Vec::from_iter(names.iter().zip(ranges).map(|(name, range)| format!("{name} in {range}")));
             for (line, ranges) in ranges.chunks(MOST_AXES_ON_A_LINE).enumerate() {
                 let number = if line == 0 { (index + 1).to_string() } else { String::new() };
                 rows.push([&[number], ranges].concat());
@@ -67,7 +73,7 @@ impl Summary<'_> {
         table(&rows) + &rest(count, self.list_length)
     }
 
-    fn edge_warning(&self) -> String {
+    pub(super) fn edge_warning(&self) -> String {
         // Both what a stopped search has not reached and the points that score nothing lie at the edge anyway.
         let solution = self.report.solution();
         let asks_nothing = solution.level() == Some(Score::ZERO) && self.report.model().hard_count() == 0;
@@ -78,12 +84,15 @@ impl Summary<'_> {
         let mut at_edge = vec![false; variables.len()];
         confirmed.iter().flat_map(|region| self.report.edges(region)).for_each(|axis| at_edge[axis] = true);
         let names = variables.iter().zip(&at_edge).filter(|(_, at_edge)| **at_edge);
+        let names = names.map(|(variable, _)| variable.name());
+        let names =
+            names.chain(self.report.fit().into_iter().flat_map(|fit| &fit.at_bound).map(String::as_str));
         match names.clone().count() {
             0 => String::new(),
             count => paragraph(&format!(
                 "Warning: {} region touches the edge of the domain in {}. There may be more beyond it.",
                 if confirmed.len() == 1 { "the" } else { "a" },
-                series(names.map(|(variable, _)| name(variable.name())), count, self.list_length),
+                series(names.map(name), count, self.list_length),
             )),
         }
     }

@@ -5,6 +5,7 @@ use maxncsp_interval::{Interval, IntervalBox};
 use super::{
     Summary,
     equalities::is_narrow,
+    fit::Column,
     layout::{name, paragraph, rest, series, table},
     point::{approximate, caveat, short_witness},
     room::room_round_witness,
@@ -41,7 +42,15 @@ impl Summary<'_> {
         let has_room = witness.is_some_and(|witness| witness.is_float());
         let room =
             point.as_ref().filter(|_| has_room).and_then(|point| room_round_witness(self.report, point));
-        let columns = [
+        if let Some(fit) = self.shape() {
+            return self.columns(vec![
+                (&fit.shape, Some(fit.names())),
+                (&point_title.replace("point", "fit"), fit.values(|quantity| quantity.best.as_deref())),
+                (&range_title.replace("point", "fit"), fit.ranges(|quantity| quantity.ranges.as_ref())),
+                self.refit_column(),
+            ]);
+        }
+        let columns = vec![
             ("variable", Some(variables.iter().map(|variable| name(variable.name())).collect())),
             (if solution.near().is_some() { "near point" } else { point_title }, point),
             ("all may vary by", room),
@@ -54,18 +63,21 @@ impl Summary<'_> {
                 "the bounds",
                 solution.within().map(|(sides, _)| sides.iter().map(|&side| inward(side)).collect()),
             ),
+            self.refit_column(),
         ];
+        self.columns(columns) + &witness.and_then(caveat).as_deref().map(paragraph).unwrap_or_default()
+    }
+
+    /// A table of those columns that have cells. The first has the names.
+    fn columns(&self, columns: Vec<Column>) -> String {
         let columns: Vec<(&str, Vec<String>)> =
             columns.into_iter().filter_map(|(title, cells)| Some((title, cells?))).collect();
-        let shown = self.most_variables();
+        let (count, shown) = (columns[0].1.len(), self.most_variables());
         let mut rows = vec![columns.iter().map(|(title, _)| title.to_string()).collect()];
         rows.extend(
-            (0..variables.len().min(shown))
-                .map(|axis| columns.iter().map(|(_, cells)| cells[axis].clone()).collect()),
+            (0..count.min(shown)).map(|axis| columns.iter().map(|(_, cells)| cells[axis].clone()).collect()),
         );
-        table(&rows)
-            + &rest(variables.len(), shown)
-            + &witness.and_then(caveat).as_deref().map(paragraph).unwrap_or_default()
+        table(&rows) + &rest(count, shown)
     }
 
     /// The hull of the boxes, less those beyond the finite box within which the answer is proved.
@@ -95,8 +107,12 @@ impl Summary<'_> {
 
     pub(super) fn on_loose_ranges(&self) -> Option<String> {
         self.loose_reach().map(|_| {
+            let (doubt, remedy) = match self.shape() {
+                Some(_) => ("may be well inside those that are shown", "narrows them"),
+                None => ("lie between the two that are shown", "brings them closer"),
+            };
             format!(
-                "the true ranges lie between the two that are shown. A larger {}, or a smaller {}, brings them closer.",
+                "the true ranges {doubt}. A larger {}, or a smaller {}, {remedy}.",
                 self.option("box-budget", "N"),
                 self.option("epsilon", "E")
             )

@@ -7,6 +7,7 @@ mod least_squares;
 mod normal_equations;
 mod probes;
 mod ransac;
+pub(crate) mod refit;
 mod roots;
 
 pub(crate) use annealing::Annealing;

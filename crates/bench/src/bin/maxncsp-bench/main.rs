@@ -9,8 +9,8 @@ mod fits;
 mod frames;
 mod markdown;
 mod measure;
+mod planted;
 mod processor_time;
-mod random;
 mod ransac;
 mod scaling;
 mod seeds;
@@ -22,6 +22,7 @@ mod timing;
 use std::io::{self, ErrorKind};
 
 use clap::Parser;
+use maxncsp_bench::random;
 
 /// Measures the solver. Build it with --release.
 #[derive(Parser)]
@@ -39,6 +40,8 @@ enum Command {
     Fits(fits::Args),
     /// Time fits between matched points, written in several ways, beside RANSAC
     Frames(frames::Args),
+    /// Time each shape of `maxncsp fit` among 60% of outliers
+    Planted(planted::Args),
     /// Time over-constrained designs of many variables
     Designs(designs::Args),
     /// Measure how time grows with rows and with variables
@@ -56,6 +59,7 @@ fn main() -> anyhow::Result<()> {
         Command::Discs(args) => args.run(out),
         Command::Fits(args) => args.run(out),
         Command::Frames(args) => args.run(out),
+        Command::Planted(args) => args.run(out),
         Command::Designs(args) => args.run(out),
         Command::Scaling(args) => args.run(out),
         Command::Techniques(args) => args.run(out),
