@@ -1,7 +1,7 @@
 //! Assembles the `auto` search from its techniques.
 
 use crate::{
-    bound::{Clique, EquationContractors, Hc4, LinearConflicts},
+    bound::{Clique, EquationContractors, Hc4, Lifting, LinearConflicts},
     branch::{SlabSmear, Smear},
     core::{Set, techniques},
     pave::{Confirming, InnerBox, Isolating, Locating, Ranges, Refining, RootBound, Shaving, Trimming},
@@ -17,7 +17,7 @@ pub(crate) struct Auto;
 
 impl<'a> Techniques<'a> for Auto {
     type CheapBounds = techniques![Clique<'a>];
-    type CostlyBounds = techniques![LinearConflicts];
+    type CostlyBounds = techniques![Lifting<'a>, LinearConflicts];
     type Contractors = (techniques![Hc4<'a>], EquationContractors<'a>);
     type SlabBranching = techniques![SlabSmear];
     type Branching = techniques![Smear];

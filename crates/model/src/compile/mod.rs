@@ -10,7 +10,9 @@ mod rivals;
 mod stated;
 mod tape;
 
-pub use chart::{Chart, Shear, orthogonalise};
+use std::sync::{Arc, OnceLock};
+
+pub use chart::{Chart, Lifted, Shear, orthogonalise};
 use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 pub use norm::{Norm, Reach};
 pub use parts::Part;
@@ -43,6 +45,7 @@ pub struct Compiled {
     rivals: Vec<Rivals>,
     /// `None` once the constraints are rewritten in other variables.
     stated: Option<Stated>,
+    lifted: OnceLock<Option<Arc<Lifted>>>,
 }
 
 /// The rows that one statement brings to a tape.
@@ -126,6 +129,7 @@ impl Compiled {
             unit,
             rivals,
             stated,
+            lifted: OnceLock::new(),
         }
     }
 
@@ -154,7 +158,7 @@ impl Compiled {
     #[must_use]
     pub fn reweighted(&self, weight: impl Fn(u32) -> u128) -> Self {
         let weights = (0..self.len()).map(|id| if self.is_hard(id) { 0 } else { weight(id) }).collect();
-        Self { weights, common_weight: None, ..self.clone() }
+        Self { weights, common_weight: None, lifted: OnceLock::new(), ..self.clone() }
     }
 
     /// The index of the tape that holds a constraint.

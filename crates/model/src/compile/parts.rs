@@ -131,6 +131,7 @@ impl Compiled {
             unit: self.unit,
             rivals: rivals.collect(),
             stated: self.stated.as_ref().map(|stated| stated.on_axes(&axes)),
+            lifted: Default::default(),
         };
         Part { model, axes, constraints }
     }

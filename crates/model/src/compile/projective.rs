@@ -87,6 +87,7 @@ impl Compiled {
             unit: self.unit,
             rivals: Vec::new(),
             stated: None,
+            lifted: Default::default(),
         };
         Projective { model, origins, divides }
     }

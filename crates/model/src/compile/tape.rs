@@ -32,6 +32,10 @@ pub struct Band {
 }
 
 impl Band {
+    pub(super) fn slots_mut(&mut self) -> impl Iterator<Item = &mut usize> {
+        self.low.iter_mut().chain(&mut self.high).map(|edge| &mut edge.slot).chain([&mut self.value])
+    }
+
     /// How the value must compare with the slot of each bound.
     #[inline]
     pub fn comparisons(self) -> impl Iterator<Item = (Relation, usize)> {

@@ -1,7 +1,9 @@
 //! Lowers a box's bound by the conflicts among the linear relaxations of its open rows.
 
+use maxncsp_interval::Interval;
+
 use crate::{
-    core::{Bound, Context, Effect, Node, Place, Scope, Technique, WorkBudget},
+    core::{Bound, Context, Effect, Evaluators, Node, Place, Scope, Technique, WorkBudget},
     relax::conflicts::{Conflicts, FEWEST_AXES, Question},
     relax::residuals::is_fit,
 };
@@ -18,6 +20,49 @@ pub(crate) struct LinearConflicts {
     conflicts: Conflicts,
     budget: WorkBudget,
     most_open: usize,
+}
+
+impl LinearConflicts {
+    /// For a fit in so many variables.
+    pub(super) fn of_fit(axes: usize) -> Self {
+        Self { most_open: FIT_ROWS_PER_AXIS * axes, ..Self::default() }
+    }
+
+    /// The bound from the constraints `ids` on the box `sides`, of the node's model or of `other`, whose
+    /// first variables are the node's.
+    pub(super) fn tighten_by(
+        &mut self,
+        other: Option<&mut Evaluators>,
+        (sides, ids): (&[Interval], &[u32]),
+        node: &Node,
+        place: Place,
+        scope: &mut Scope,
+    ) -> Option<u128> {
+        let before = scope.work;
+        let question = Question {
+            cutoff: node.possible.saturating_sub(scope.level) + 1,
+            // A bound that leaves the box above the best score is of little use.
+            harmless: node.possible.saturating_sub(scope.bracket.best.unwrap_or(0)),
+            work: self.budget.left(scope.allowance, before).unwrap_or(0),
+            limits: scope.limits,
+        };
+        let is_own = other.is_none();
+        let lost = match other {
+            Some(other) => self.conflicts.least_loss(other, sides, ids, question, &mut scope.work),
+            None => self.conflicts.least_loss(scope.evaluators, sides, ids, question, &mut scope.work),
+        };
+        let upper = node.possible.checked_sub(lost).map(|upper| upper.min(node.upper));
+        if is_own
+            && upper > scope.bracket.best
+            && let Some(point) = self.conflicts.point(sides, scope.limits, &mut scope.work)
+        {
+            scope.try_point(node, place, point.into_iter());
+        }
+        let is_settled = upper <= scope.bracket.best;
+        let is_rewarded = is_settled && node.open_count <= REWARDED_ROWS_PER_AXIS * sides.len();
+        self.budget.spend(scope.work - before, is_rewarded);
+        upper
+    }
 }
 
 impl Technique<'_> for LinearConflicts {
@@ -48,25 +93,8 @@ impl Bound for LinearConflicts {
     }
 
     fn tighten(&mut self, node: &mut Node, place: Place, scope: &mut Scope) -> Effect {
-        let before = scope.work;
-        let question = Question {
-            cutoff: node.possible.saturating_sub(scope.level) + 1,
-            // A bound that leaves the box above the best score is of little use.
-            harmless: node.possible.saturating_sub(scope.bracket.best.unwrap_or(0)),
-            work: self.budget.left(scope.allowance, before).unwrap_or(0),
-            limits: scope.limits,
-        };
         let ids: Vec<u32> = place.table.ids_of(&node.open).collect();
-        let lost = self.conflicts.least_loss(scope.evaluators, &node.sides, &ids, question, &mut scope.work);
-        let upper = node.possible.checked_sub(lost).map(|upper| upper.min(node.upper));
-        if upper > scope.bracket.best
-            && let Some(point) = self.conflicts.point(&node.sides, scope.limits, &mut scope.work)
-        {
-            scope.try_point(node, place, point.into_iter());
-        }
-        let is_settled = upper <= scope.bracket.best;
-        let is_rewarded = is_settled && node.open_count <= REWARDED_ROWS_PER_AXIS * node.sides.len();
-        self.budget.spend(scope.work - before, is_rewarded);
+        let upper = self.tighten_by(None, (&node.sides, &ids), node, place, scope);
         node.cap(upper, scope.level)
     }
 }

@@ -3,11 +3,13 @@
 mod acid;
 mod balls;
 mod clique;
+mod clusters;
 mod conflicts;
 mod equations;
 mod hc4;
 mod intervals;
 mod lagrangian;
+mod lifting;
 mod newton;
 mod polytope;
 mod slabs;
@@ -18,6 +20,7 @@ pub(crate) use conflicts::LinearConflicts;
 pub(crate) use equations::Contractor;
 pub(crate) use hc4::{Hc4, MOST_PROPAGATED_ROWS};
 pub(crate) use intervals::NaturalExtension;
+pub(crate) use lifting::Lifting;
 pub(crate) use slabs::Slabs;
 
 use self::{acid::Acid, equations::OnEquations, newton::HansenSengupta, polytope::PolytopeHull};

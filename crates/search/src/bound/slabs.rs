@@ -8,7 +8,7 @@ mod ball_tests;
 mod tests;
 
 use super::{
-    balls,
+    balls, clusters,
     lagrangian::{FEWEST_ROWS, Hinges},
     sweep::Sweep,
 };
@@ -40,16 +40,18 @@ pub(crate) struct Slabs<'a> {
     hinges: Hinges,
     sample: (Table, Node),
     /// Those of [`NAMES`], unless they are off.
-    meters: [Option<Meter<'a>>; 6],
+    meters: [Option<Meter<'a>>; NAMES.len()],
 }
 
-const NAMES: [&str; 6] = ["slabs", "slab-contraction", "sweep", "peeling", "balls", "lagrangian"];
+const NAMES: [&str; 7] =
+    ["slabs", "slab-contraction", "sweep", "peeling", "balls", "lagrangian", "cluster-sweep"];
 const SLABS: usize = 0;
 const CONTRACTION: usize = 1;
 const SWEEP: usize = 2;
 const PEELING: usize = 3;
 const BALLS: usize = 4;
 const LAGRANGIAN: usize = 5;
+const CLUSTERS: usize = 6;
 
 impl<'a> Set<'a> for Slabs<'a> {
     fn new(context: Context<'a>) -> Self {
@@ -67,7 +69,7 @@ impl<'a> Slabs<'a> {
         let balls = BallBuilder::new(context.model).filter(|_| axes >= FEWEST_AXES);
         let applies = |technique| match technique {
             BALLS => balls.is_some(),
-            LAGRANGIAN => (FEWEST_AXES..=MOST_AXES).contains(&axes),
+            LAGRANGIAN | CLUSTERS => (FEWEST_AXES..=MOST_AXES).contains(&axes),
             _ => axes <= MOST_AXES,
         };
         let meters =
@@ -220,6 +222,16 @@ impl Routine for Tighten<'_, '_> {
             frame = Frame::new(table, &node.sides);
             hinges.assign(lanes, table, &frame, node);
             meter_hinges(hinges.bound(lanes, table, &frame, node, level), table, meter, work);
+            if node.upper < level {
+                return false;
+            }
+        }
+        if let Some(meter) = meters[CLUSTERS].as_mut().filter(|_| clusters::may_pay(table, node, level)) {
+            let lost = clusters::least_lost(lanes, table, &Frame::<N>::new(table, &node.sides), node);
+            let (cost, upper) = (1000 + 4 * node.open_count as u64, node.upper);
+            *work += cost;
+            node.upper = upper.min(node.possible - u128::from(lost) * table.lightest());
+            meter.count(cost, node.upper < upper);
             if node.upper < level {
                 return false;
             }

@@ -6,14 +6,27 @@ use maxncsp_operators::internal::Batch;
 use super::round_robin::can_split;
 use crate::core::{Branch, Context, Node, Place, Scope, Split, Technique, batch_work, points};
 
-/// How many open rows have a say. Each costs four interval tests.
+/// How many open rows have a say. Each costs three interval tests.
 const SAMPLED_ROWS: usize = 6;
 const UNUSED: f64 = -1.0;
+
+/// What has reached a step from each sampled row. One that no row changes holds their sum in its first place.
+#[derive(Clone, Copy, Default)]
+struct Shares {
+    is_per_row: bool,
+    of_row: [f64; SAMPLED_ROWS],
+}
+
+impl Shares {
+    fn add(&mut self, lane: usize, share: f64) {
+        self.of_row[if self.is_per_row { lane } else { 0 }] += share;
+    }
+}
 
 #[derive(Default)]
 pub(crate) struct Smear {
     ids: Vec<u32>,
-    shares: Vec<f64>,
+    shares: Vec<Shares>,
     effects: Vec<f64>,
 }
 
@@ -38,8 +51,8 @@ impl Branch for Smear {
         sample.clear();
         sample.extend(ids.iter().skip(depth as usize % stride).step_by(stride));
         scope.evaluators.intervals.batches(sides, sample, |batch| {
-            (0..batch.constraints.len()).for_each(|lane| share_out(&batch, lane, shares, effects));
-            scope.work += 4 * batch_work(&batch);
+            share_out(&batch, shares, effects);
+            scope.work += 3 * batch_work(&batch);
         });
         for (effect, _) in effects.iter_mut().zip(sides).filter(|(_, side)| !can_split(**side, narrowest)) {
             *effect = UNUSED;
@@ -59,27 +72,37 @@ impl Branch for Smear {
 
 /// Passes shares from each undecided band back through the tape, and adds what arrives to `effects`.
 /// A band has one unit for each variable, or else `x >= y` would draw every split to those two.
-fn share_out(batch: &Batch, lane: usize, shares: &mut Vec<f64>, effects: &mut [f64]) {
-    let steps = batch.tape.program().steps();
+fn share_out(batch: &Batch, shares: &mut Vec<Shares>, effects: &mut [f64]) {
+    let (steps, lanes) = (batch.tape.program().steps(), batch.constraints.len());
     shares.clear();
-    shares.resize(steps.len(), 0.0);
+    for step in steps {
+        let is_per_row = match *step {
+            Step::Column(_) => true,
+            Step::Unary(_, a) => shares[a].is_per_row,
+            Step::Binary(_, a, b) => shares[a].is_per_row || shares[b].is_per_row,
+            _ => false,
+        };
+        shares.push(Shares { is_per_row, ..Shares::default() });
+    }
     let units = batch.tape.axes().len() as f64;
     for (band, (holds, fails)) in batch.tape.bands().iter().zip(batch.bands) {
-        shares[band.value] += units * f64::from(u8::from((holds | fails) >> lane & 1 == 0));
+        let undecided = (0..lanes).filter(|lane| (holds | fails) >> lane & 1 == 0);
+        undecided.for_each(|lane| shares[band.value].add(lane, units));
     }
     for (slot, step) in steps.iter().enumerate().rev() {
-        let share = shares[slot];
-        match *step {
-            _ if share == 0.0 => {}
-            Step::Variable(axis) => effects[axis] += share,
-            Step::Unary(_, a) => shares[a] += share,
-            Step::Binary(op, a, b) => {
-                let first =
-                    first_share(op, batch.evaluator.enclosure(a, lane), batch.evaluator.enclosure(b, lane));
-                shares[a] += share * first;
-                shares[b] += share * (1.0 - first);
+        let arrived = shares[slot].of_row.into_iter().enumerate();
+        for (lane, share) in arrived.filter(|&(_, share)| share != 0.0) {
+            match *step {
+                Step::Variable(axis) => effects[axis] += share,
+                Step::Unary(_, a) => shares[a].add(lane, share),
+                Step::Binary(op, a, b) => {
+                    let [x, y] = [a, b].map(|operand| batch.evaluator.enclosure(operand, lane));
+                    let first = first_share(op, x, y);
+                    shares[a].add(lane, share * first);
+                    shares[b].add(lane, share * (1.0 - first));
+                }
+                _ => {}
             }
-            _ => {}
         }
     }
 }

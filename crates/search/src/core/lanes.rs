@@ -32,6 +32,8 @@ pub(crate) trait Lanes: Copy {
     fn by_sign(self, sign: Floats, negative: Floats, positive: Floats) -> Floats;
     /// `set` where the lane's bit is set, else `clear`.
     fn by_bit(self, bits: u8, set: Floats, clear: Floats) -> Floats;
+    /// The lanes of `a` at whole `places` below [`LANES`].
+    fn pick(self, a: Floats, places: Floats) -> Floats;
     /// For values from 0 to 2²⁴.
     fn truncate(self, a: Floats) -> [u32; LANES];
 
@@ -103,6 +105,11 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn pick(self, a: Floats, places: Floats) -> Floats {
+        places.map(|place| a[place as usize])
+    }
+
+    #[inline(always)]
     fn truncate(self, a: Floats) -> [u32; LANES] {
         a.map(|value| value as u32)
     }
@@ -152,6 +159,11 @@ mod avx2 {
             let to_sign_bit = cast([31u32, 30, 29, 28, 27, 26, 25, 24]);
             let signs = self.avx2._mm256_sllv_epi32(cast([u32::from(bits); LANES]), to_sign_bit);
             self.by_sign(cast(signs), set, clear)
+        }
+
+        #[inline(always)]
+        fn pick(self, a: Floats, places: Floats) -> Floats {
+            cast(self.avx2._mm256_permutevar8x32_ps(cast(a), cast(self.truncate(places))))
         }
 
         #[inline(always)]
@@ -218,6 +230,11 @@ impl<L: Lanes> Vector<L> {
     #[inline(always)]
     pub fn only(self, bits: u8, filler: f32) -> Self {
         Self(self.0, self.0.by_bit(bits, self.1, [filler; LANES]))
+    }
+
+    #[inline(always)]
+    pub fn pick(self, places: Self) -> Self {
+        Self(self.0, self.0.pick(self.1, places.1))
     }
 
     #[inline(always)]

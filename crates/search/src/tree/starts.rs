@@ -66,7 +66,7 @@ impl Starts {
         }
         let gap = score.map_or(1.0, |score| (upper - score.min(upper)) as f64 / upper.max(1) as f64);
         let freshness = (3.0 * self.work_at_best.max(TRIAL_WORK) as f64 / work.max(1) as f64).min(1.0);
-        let share = MOST_SHARE * (10.0 * gap).min(1.0).powi(2) * freshness;
+        let share = MOST_SHARE * ((10.0 * gap).min(1.0) * freshness).powi(2);
         self.credit += share.max(LEAST_SHARE) * (work - self.credited_up_to) as f64;
         self.credited_up_to = work;
         self.sent = ((self.credit / self.cost as f64) as u64).min(MOST_PER_ROUND);

@@ -26,10 +26,19 @@ enum Shape {
     /// A circle through a short arc, whose centre and radius trade off.
     Arc,
     Decay,
+    /// A plane in space with a unit normal, and a term in a fourth column.
+    Hesse,
 }
 
-const SHAPES: [Shape; 6] =
-    [Shape::Plane, Shape::Similarity, Shape::Rigid, Shape::Projective, Shape::Arc, Shape::Decay];
+const SHAPES: [Shape; 7] = [
+    Shape::Plane,
+    Shape::Similarity,
+    Shape::Rigid,
+    Shape::Projective,
+    Shape::Arc,
+    Shape::Decay,
+    Shape::Hesse,
+];
 
 /// Ways to write one fit. None changes its optimum.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,6 +60,7 @@ fn row(shape: Shape, rng: &mut ChaCha8Rng) -> [Hundredths; 4] {
         Shape::Similarity | Shape::Rigid => [x, y, 0.8 * x - 0.6 * y + 1.0, 0.6 * x + 0.8 * y],
         Shape::Projective => [x, y, (2.0 * x + 1.0) / (0.25 * x + 1.0), 0.0],
         Shape::Arc => [x, y, (64.0 - x * x).sqrt(), 0.0],
+        Shape::Hesse => [x, y, 0.5 * x - 0.25 * y + 1.0, x * y],
         Shape::Decay => [x, y, 9.0 * (-0.8 * x).exp() + 1.0, 0.0],
     };
     let reach = if rng.random_bool(0.25) { 150 } else { 9 };
@@ -92,6 +102,12 @@ fn fit(shape: Shape, tables: usize, seed: u64, Frame { shift, is_wide, is_square
             Shape::Rigid => moved(&unary(UnaryOp::Cos, a.clone()), &unary(UnaryOp::Sin, a), &b, &c),
             Shape::Projective => vec![binary(Sub, binary(Div, line(&a, b), line(&c, Term::Number(100))), u)],
             Shape::Arc => vec![binary(Sub, binary(Hypot, binary(Sub, x, a), binary(Sub, u, b)), c)],
+            Shape::Hesse => {
+                let [cos, sin] =
+                    [UnaryOp::Cos, UnaryOp::Sin].map(|op| move |angle: &Term| unary(op, angle.clone()));
+                let level = mix(Add, &binary(Mul, cos(&a), cos(&b)), &binary(Mul, sin(&a), cos(&b)), &c);
+                vec![binary(Add, level, binary(Add, binary(Mul, sin(&b), u), binary(Mul, d, v)))]
+            }
             Shape::Decay => {
                 vec![binary(Sub, binary(Add, binary(Mul, a, unary(UnaryOp::Exp, binary(Mul, b, x))), c), u)]
             }
@@ -116,6 +132,7 @@ fn fit(shape: Shape, tables: usize, seed: u64, Frame { shift, is_wide, is_square
         Shape::Similarity => vec![small, small, large, large],
         Shape::Rigid => vec![315, large, large],
         Shape::Arc => vec![3000; 3],
+        Shape::Hesse => vec![158, 158, 1000, 100],
         _ => vec![small, small, large],
     };
     Problem {
@@ -139,7 +156,7 @@ pub fn fits() -> impl Strategy<Value = Case> {
     (any::<u64>(), frame()).prop_map(move |(seed, frame)| {
         let shape = SHAPES[turn.replace(turn.get() + 1) % SHAPES.len()];
         let frame = Frame { is_wide: frame.is_wide || matches!(shape, Shape::Decay), ..frame };
-        let problem = fit(shape, if matches!(shape, Shape::Arc) { 24 } else { 8 }, seed, frame);
+        let problem = fit(shape, if matches!(shape, Shape::Arc) { 30 } else { 8 }, seed, frame);
         Case { guides: vec![problem.clone()], problem }
     })
 }
@@ -151,7 +168,7 @@ fn the_optimum_does_not_depend_on_the_frame() {
         assert!(solution.status() == Status::Optimal && solution.stats().nodes < 400_000, "{solution:?}");
         solution.lower()
     };
-    for (seed, shape) in (0..).zip(SHAPES).filter(|(_, shape)| !matches!(shape, Shape::Arc)) {
+    for (seed, shape) in (0..).zip(SHAPES).filter(|(_, shape)| !matches!(shape, Shape::Arc | Shape::Hesse)) {
         let plain = optimum(fit(shape, 6, seed, Frame::default()));
         for (shift, is_wide, is_squared) in
             [(50_000_000, false, false), (0, true, false), (300_000, true, true)]
@@ -175,9 +192,12 @@ fn a_chart_keeps_every_point_and_its_constraints() {
     for round in 0..900 {
         let is_fit = round % 3 == 0;
         let problem = match is_fit {
-            true => {
-                fit(SHAPES[round / 3 % 6], 2, round as u64, frame().new_tree(&mut runner).unwrap().current())
-            }
+            true => fit(
+                SHAPES[round / 3 % SHAPES.len()],
+                2,
+                round as u64,
+                frame().new_tree(&mut runner).unwrap().current(),
+            ),
             false => crate::problem::problem().new_tree(&mut runner).unwrap().current(),
         };
         let model = &Compiled::new(&problem.model());
@@ -202,7 +222,7 @@ fn a_chart_keeps_every_point_and_its_constraints() {
             (Classifier::new(model), Classifier::new(&chart.model), chart.model.len() - model.len());
         for _ in 0..20 {
             let near = |axis: usize| -> f64 {
-                [[0.8, 0.6, 1.0, 0.0], [2.0, 1.0, 0.25, 0.0], [9.0, -0.8, 1.0, 0.0]][round / 18 % 3][axis]
+                [[0.8, 0.6, 1.0, 0.0], [2.0, 1.0, 0.25, 0.0], [9.0, -0.8, 1.0, 0.0]][round / 21 % 3][axis]
             };
             let spread: f64 = if is_fit { 0.05 } else { 3.0 };
             let point = Vec::from_iter((0..axes).map(|axis| {
@@ -232,4 +252,28 @@ fn a_chart_keeps_every_point_and_its_constraints() {
         }
     }
     assert!(kept > 500 && refuted > 500, "{kept} {refuted}");
+}
+
+#[test]
+fn a_lifted_model_decides_each_row_as_the_model_does() {
+    let (rng, mut decided) = (&mut ChaCha8Rng::seed_from_u64(7), [0, 0]);
+    for seed in 0..40 {
+        let model = &Compiled::new(&fit(Shape::Hesse, 1 + seed as usize % 3, seed, Frame::default()).model());
+        let lifted = model.lifted().expect("the rows are linear in the normal");
+        let (mut old, mut new) = (Classifier::new(model), Classifier::new(&lifted.model));
+        for _ in 0..20 {
+            let point = IntervalBox::from_point(
+                &[-0.46, -1.06, 0.87, 0.0].map(|x| x + rng.random_range(-0.03..0.03)),
+            );
+            let image = lifted.image(&point).unwrap();
+            assert_ne!(new.verdict(&image, 0), Verdict::HoldsNowhere, "seed {seed}");
+            for id in 0..model.len() {
+                let verdict = old.verdict(&point, id);
+                assert_eq!(new.verdict(&image, id + 1), verdict, "seed {seed}");
+                decided[usize::from(verdict == Verdict::HoldsEverywhere)] += usize::from(!model.is_hard(id));
+            }
+        }
+    }
+    assert!(decided.iter().all(|&count| count > 500), "{decided:?}");
+    assert!(Compiled::new(&fit(Shape::Rigid, 2, 0, Frame::default()).model()).lifted().is_none());
 }

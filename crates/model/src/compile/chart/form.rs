@@ -164,7 +164,7 @@ impl Graph {
     }
 }
 
-fn operands(op: Op) -> impl Iterator<Item = usize> {
+pub(super) fn operands(op: Op) -> impl Iterator<Item = usize> {
     let operands = match op {
         Op::Variable(_) | Op::Fixed(_) => [None, None],
         Op::Unary(_, a) => [Some(a), None],

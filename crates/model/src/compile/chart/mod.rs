@@ -1,9 +1,11 @@
 //! A model in other coordinates, in which boxes fit its regions better.
 
 mod form;
+mod lifted;
 mod rewriter;
 mod shear;
 
+pub use lifted::Lifted;
 use maxncsp_interval::{Interval, IntervalBox, UnaryOp};
 pub use shear::{Shear, orthogonalise};
 
@@ -11,7 +13,7 @@ use self::{
     form::{Form, Graph, Map, number},
     rewriter::{Rewriter, extract},
 };
-use super::{Band, Compiled, DOMAIN_BOUND, Edge, Logic, lower::Op};
+use super::{Band, Compiled, DOMAIN_BOUND, Edge, Logic, Tape, lower::Op};
 
 /// Centring looks at so many rows of a tape, which is plenty for a mean.
 const SAMPLED_ROWS: usize = 256;
@@ -132,6 +134,12 @@ impl<'m> Builder<'m> {
         Self { model, region, graph, rewriters }
     }
 
+    /// Whether a slot that reads no column is surely the same real in every row.
+    fn is_one_value(&self, slot: usize) -> bool {
+        !self.model.tapes.iter().any(|tape| tape.has_merged_constants)
+            || self.graph.map(vec![slot]).has_only_floats()
+    }
+
     /// The shear, on the graph's slots, that makes the coefficients of the shared values orthogonal over the rows.
     fn centring(&self) -> Option<(Shear, f64)> {
         let parts = || {
@@ -147,13 +155,9 @@ impl<'m> Builder<'m> {
         // The change must be defined at every point, also where a constraint is not.
         let is_defined =
             Vec::from_iter(self.graph.map(atoms.clone()).on(self.region).map(|value| value.defined));
-        let atoms: Vec<usize> =
-            atoms.into_iter().zip(is_defined).filter(|atom| atom.1).map(|atom| atom.0).collect();
-        // And it must be the same in every row.
-        let may_differ = self.model.tapes.iter().any(|tape| tape.has_merged_constants);
-        let atoms = Vec::from_iter(
-            atoms.into_iter().filter(|&atom| !may_differ || self.graph.map(vec![atom]).has_only_floats()),
-        );
+        let usable =
+            atoms.into_iter().zip(is_defined).filter(|&(atom, defined)| defined && self.is_one_value(atom));
+        let atoms: Vec<usize> = usable.map(|(atom, _)| atom).collect();
         if atoms.len() > MOST_ATOMS {
             return None;
         }
@@ -201,8 +205,8 @@ impl<'m> Builder<'m> {
     }
 
     /// `variables` are the old ones that change, in terms of the new, and `forward` all new ones in terms of the old.
-    fn finish(self, variables: &[Option<(Form, Option<Form>)>], forward: Vec<usize>) -> Chart {
-        let Self { model, region, mut graph, mut rewriters } = self;
+    fn finish(mut self, variables: &[Option<(Form, Option<Form>)>], forward: Vec<usize>) -> Chart {
+        let Self { region, ref mut graph, ref mut rewriters, .. } = self;
         let (mut back, mut tapes) = (Vec::from_iter(0..region.len()), Vec::new());
         for (axis, (variable, side)) in variables.iter().zip(region).enumerate() {
             let Some((form, exponent)) = variable else { continue };
@@ -211,21 +215,27 @@ impl<'m> Builder<'m> {
                 |end: f64| end.is_finite().then(|| Edge { slot: graph.fixed(&number(end)), strict: false });
             let band = Band { value: back[axis], low: edge(side.lo()), high: edge(side.hi()) };
             if band.low.or(band.high).is_some() && exponent.is_none() {
-                tapes.push(extract(&graph, vec![band], Logic::Band(0), tapes.len() as u32, 1));
+                tapes.push(extract(graph, vec![band], Logic::Band(0), tapes.len() as u32, 1));
             }
         }
-        let added = tapes.len();
-        for rewriter in &mut rewriters {
-            rewriter.substitute(variables, &mut graph);
-            let (bands, tape) = (rewriter.bands(region, &mut graph), rewriter.tape);
-            let first = tape.constraints().start + added as u32;
-            tapes.push(
-                extract(&graph, bands, tape.logic().clone(), first, tape.constraints().len()).made_from(tape),
-            );
-        }
+        let bands = Vec::from_iter(rewriters.iter_mut().map(|rewriter| {
+            rewriter.substitute(variables, graph);
+            rewriter.bands(region, graph)
+        }));
         let (forward, back) = (graph.map(forward), graph.map(back));
-        let model = Compiled {
-            domain: forward.on(region).map(|side| side.value).collect(),
+        let model = self.model_of(forward.on(region).map(|side| side.value).collect(), tapes, bands);
+        Chart { model, gain: 1.0, region: region.into(), forward, back }
+    }
+
+    /// The hard constraints of `tapes`, one on each, and then the model's own with these bands for each tape.
+    fn model_of(&self, domain: IntervalBox, mut tapes: Vec<Tape>, bands: Vec<Vec<Band>>) -> Compiled {
+        let (model, added) = (self.model, tapes.len());
+        for (tape, bands) in model.tapes.iter().zip(bands) {
+            let (first, rows) = (tape.constraints().start + added as u32, tape.constraints().len());
+            tapes.push(extract(&self.graph, bands, tape.logic().clone(), first, rows).made_from(tape));
+        }
+        Compiled {
+            domain,
             tapes,
             hard_count: model.hard_count + added as u32,
             origins: [&vec![DOMAIN_BOUND; added], &model.origins[..]].concat(),
@@ -234,7 +244,7 @@ impl<'m> Builder<'m> {
             unit: model.unit,
             rivals: Vec::new(),
             stated: None,
-        };
-        Chart { model, gain: 1.0, region: region.into(), forward, back }
+            lifted: Default::default(),
+        }
     }
 }

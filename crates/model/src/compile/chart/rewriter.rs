@@ -296,10 +296,7 @@ fn linear(form: Form) -> Value {
 
 /// The tape of `bands`, which are on the graph's slots, with its constraints numbered from `first`.
 pub(super) fn extract(graph: &Graph, mut bands: Vec<Band>, logic: Logic, first: u32, rows: usize) -> Tape {
-    let slots = bands.iter_mut().flat_map(|Band { value, low, high }| {
-        low.iter_mut().chain(high).map(|edge| &mut edge.slot).chain([value])
-    });
-    let (steps, columns) = graph.extract(slots);
+    let (steps, columns) = graph.extract(bands.iter_mut().flat_map(Band::slots_mut));
     let table: Vec<Interval> =
         (0..rows).flat_map(|row| columns.iter().map(move |column| column.at(row))).collect();
     Tape::assemble(Program::new(steps, columns.len()), table.into(), first..first + rows as u32, bands, logic)
