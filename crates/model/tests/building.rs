@@ -122,3 +122,15 @@ fn compiled_constraints_are_decided_exactly_at_fractions() {
     }
     assert_eq!(compiled.linear_comparisons(0).unwrap()[0].bound.to_string(), "1/10");
 }
+
+#[test]
+fn a_length_is_recognised_inside_a_size_or_a_square() {
+    let mut model = Model::new();
+    let [x, y] = ["x", "y"].map(|name| model.var(name, -1.0, 1.0).unwrap());
+    for size in [x.hypot(y).abs(), x.hypot(y).sqr(), (x.sqr() + y.sqr()).sqrt().abs()] {
+        model.soft(size.le(0.25)).unwrap();
+    }
+    for tape in maxncsp_model::Compiled::new(&model).tapes() {
+        assert_eq!(tape.norm(&tape.bands()[0]).map(|norm| norm.components.len()), Some(2));
+    }
+}

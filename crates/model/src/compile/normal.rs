@@ -60,6 +60,10 @@ fn comparison(left: &Expr, relation: Relation, right: &Expr, bounds: &mut Vec<Bo
         (_, Some(residual)) if residual.has_variables() && !large.has_variables() => (residual, large.sqrt()),
         _ => return bound(left, relation, right),
     };
+    // A length is never negative, and is recognised only under one bound.
+    if matches!(residual.kind(), ExprKind::Binary(BinaryOp::Hypot, ..) | ExprKind::Unary(UnaryOp::Sqrt, _)) {
+        return bound(residual, less, &reach);
+    }
     join(true, [bound(residual, less, &reach), bound(residual, less.mirrored(), &-reach)])
 }
 

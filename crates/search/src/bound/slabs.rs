@@ -226,7 +226,9 @@ impl Routine for Tighten<'_, '_> {
                 return false;
             }
         }
-        if let Some(meter) = meters[CLUSTERS].as_mut().filter(|_| clusters::may_pay(table, node, level)) {
+        if let Some(meter) =
+            meters[CLUSTERS].as_mut().filter(|_| !paving && clusters::may_pay(table, node, level))
+        {
             let lost = clusters::least_lost(lanes, table, &Frame::<N>::new(table, &node.sides), node);
             let (cost, upper) = (1000 + 4 * node.open_count as u64, node.upper);
             *work += cost;

@@ -1,7 +1,7 @@
 //! What an algorithm found, in the compiled model's terms, and its translation to a [`Solution`].
 
 use maxncsp_interval::{Interval, IntervalBox, internal::touch};
-use maxncsp_model::{Compiled, Fraction};
+use maxncsp_model::{Compiled, Fraction, internal::Chart};
 use maxncsp_operators::Newton;
 use rustc_hash::FxHashMap;
 
@@ -57,6 +57,18 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
+    /// The inner boxes and then the boundary ones, in so many variables.
+    pub fn boxes(&self, axes: usize) -> impl Iterator<Item = &[Interval]> + Clone {
+        self.inner_sides.chunks(axes).chain(self.boundary_sides.chunks(axes))
+    }
+
+    /// At most so many boxes in the original variables that hold all of a chart's paving.
+    pub fn original_islands(&self, chart: &Chart, most: usize) -> Vec<IntervalBox> {
+        let originals = self.boxes(chart.region().len()).map(|sides| chart.original(sides));
+        let originals = Vec::from_iter(originals.filter(|sides| !sides.is_empty()));
+        super::islands(originals.iter().map(|sides| &sides[..]).collect(), most)
+    }
+
     /// The state of a paving with so many boxes. Its time is for the reporter to fill in.
     pub fn progress(&self, model: &Compiled, boxes: usize) -> Progress {
         let lower = self.best.as_ref().map(|best| model.score(best.score));

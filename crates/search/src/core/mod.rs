@@ -23,6 +23,8 @@ mod traits;
 pub(crate) use budget::WorkBudget;
 pub(crate) use context::{Context, Run};
 pub(crate) use cover::{Cover, islands};
+#[cfg(feature = "distribute")]
+pub(crate) use derivation::to_sides;
 pub(crate) use derivation::{Change, Derivation, to_bounds};
 pub(crate) use evaluators::{Evaluators, batch_work};
 pub(crate) use findings::{Findings, Incumbent};

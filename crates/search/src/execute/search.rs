@@ -57,7 +57,7 @@ impl<'s> Search<'s> {
             let progress = proof.progress(model);
             let round = proof.next_round(model, self.executor.pace(proof.work));
             let outcomes = self.run(&round, progress);
-            proof.merge(&round, outcomes, limits.seconds());
+            proof.merge(model, &round, outcomes, limits.seconds());
             limits.note_memory(proof.bytes());
         }
     }

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
     Settings, TechniqueStats,
-    core::{Bracket, Context, Derivation, Ids, Incumbent, Job},
+    core::{Bracket, Context, Derivation, Ids, Incumbent, Job, to_bounds, to_sides},
     tree::{Aim, Orders, Outcome, Overflow, Plunge, Task},
 };
 
@@ -64,7 +64,7 @@ impl Request {
         Some(Self {
             lineage: lineage.to_vec(),
             disabled: context.settings.disabled().map(Into::into).collect(),
-            starts: task.starts.iter().map(|(sides, seed)| (write_sides(sides), *seed)).collect(),
+            starts: task.starts.iter().map(|(sides, seed)| (to_bounds(sides), *seed)).collect(),
             plunge: task.plunge.as_ref().map(|plunge| (write_job(&plunge.job), plunge.outward, plunge.work)),
             jobs: task.jobs.iter().map(write_job).collect(),
             aim: (bracket, overflow),
@@ -79,7 +79,7 @@ impl Request {
     pub fn into_task(self, model: &Compiled) -> (Task, Orders<'static>) {
         let ([job_work, task_work, allowance], read) = (self.work, |job| read_job(job, model));
         let task = Task {
-            starts: self.starts.into_iter().map(|(sides, seed)| (read_sides(sides), seed)).collect(),
+            starts: self.starts.into_iter().map(|(sides, seed)| (to_sides(&sides), seed)).collect(),
             plunge: self.plunge.map(|(job, outward, work)| Plunge { job: read(job), outward, work }),
             jobs: self.jobs.into_iter().map(read).collect(),
         };
@@ -125,32 +125,24 @@ impl Reply {
     }
 }
 
-fn write_sides(sides: &[Interval]) -> Sides {
-    sides.iter().map(|side| (side.lo(), side.hi())).collect()
-}
-
-fn read_sides(sides: Sides) -> Box<[Interval]> {
-    sides.into_iter().map(|(low, high)| Interval::new(low, high)).collect()
-}
-
 fn write_incumbent(Incumbent { point, exact, enclosure, held, score, .. }: Incumbent) -> WireIncumbent {
     let exact = exact.map(|exact| exact.iter().map(ToString::to_string).collect());
-    WireIncumbent(point, exact, enclosure.as_deref().map(write_sides), held.to_vec(), score)
+    WireIncumbent(point, exact, enclosure.as_deref().map(to_bounds), held.to_vec(), score)
 }
 
 /// `None` if a fraction is too long to be read.
 fn read_incumbent(WireIncumbent(point, exact, enclosure, held, score): WireIncumbent) -> Option<Incumbent> {
     let exact = exact.map(|texts| texts.iter().map(|text| text.parse()).collect()).transpose().ok()?;
-    let enclosure = enclosure.map(|sides| read_sides(sides)[..].into());
+    let enclosure = enclosure.map(|sides| to_sides(&sides)[..].into());
     Some(Incumbent { exact, enclosure, ..Incumbent::new(point, held.into(), score) })
 }
 
 fn write_job(job: &Job) -> WireJob {
-    WireJob(write_sides(&job.sides), job.upper, job.depth, job.sharp)
+    WireJob(to_bounds(&job.sides), job.upper, job.depth, job.sharp)
 }
 
 fn read_job(WireJob(sides, upper, depth, sharp): WireJob, model: &Compiled) -> Job {
-    Job { upper, depth, sharp, ..Job::fresh(model, &read_sides(sides)) }
+    Job { upper, depth, sharp, ..Job::fresh(model, &to_sides(&sides)) }
 }
 
 /// A hash of all that a proof depends on.

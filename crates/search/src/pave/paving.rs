@@ -112,15 +112,17 @@ impl<'p, 's> Paving<'p, 's> {
     pub fn avoid(mut self, is_unwanted: impl Fn(&[Interval]) -> bool, work: u64) -> Option<Vec<IntervalBox>> {
         let dimension = self.context().model.domain().len();
         loop {
-            let Findings { inner_sides, boundary_sides, .. } = &self.findings;
-            let finished = inner_sides.chunks(dimension).chain(boundary_sides.chunks(dimension));
-            if finished.clone().any(&is_unwanted) {
+            if self.findings.boxes(dimension).any(&is_unwanted) {
                 return None;
             }
             let chosen: Vec<Job> = self.leaves.extract_if(.., |job| is_unwanted(&job.sides)).collect();
             if chosen.is_empty() {
                 return Some(
-                    finished.chain(self.leaves.iter().map(|job| &*job.sides)).map(Into::into).collect(),
+                    self.findings
+                        .boxes(dimension)
+                        .chain(self.leaves.iter().map(|job| &*job.sides))
+                        .map(Into::into)
+                        .collect(),
                 );
             }
             self.work += 5 * (self.boxes() * dimension) as u64;

@@ -122,20 +122,14 @@ impl<'a> Ends<'a> {
 
     /// How far a box reaches beyond the points, as a share of `hull`; 0 if that is within the overhang.
     fn overhang(&self, sides: &[Interval], hull: &[Interval]) -> f64 {
-        let beyond = sides.iter().zip(&self.reached).zip(hull).filter(|(_, hull)| hull.is_bounded()).map(
-            |((side, &reached), hull)| {
-                let allowed = widened(reached, OVERHANG);
-                ((allowed.lo() - side.lo()) / (allowed.lo() - hull.lo()))
-                    .max(0.0)
-                    .min(f64::from(side.lo() < allowed.lo()))
-                    .max(
-                        ((side.hi() - allowed.hi()) / (hull.hi() - allowed.hi()))
-                            .max(0.0)
-                            .min(f64::from(side.hi() > allowed.hi())),
-                    )
-            },
-        );
-        beyond.fold(0.0, f64::max)
+        let share = |beyond: f64, most: f64| if beyond > 0.0 { (beyond / most).min(1.0) } else { 0.0 };
+        let bounded = sides.iter().zip(&self.reached).zip(hull).filter(|(_, hull)| hull.is_bounded());
+        let shares = bounded.map(|((side, &reached), hull)| {
+            let allowed = widened(reached, OVERHANG);
+            let below = share(allowed.lo() - side.lo(), allowed.lo() - hull.lo());
+            below.max(share(side.hi() - allowed.hi(), hull.hi() - allowed.hi()))
+        });
+        shares.fold(0.0, f64::max)
     }
 }
 
@@ -162,19 +156,14 @@ fn outline(
     let whitening = whiten(&mut Residuals::new(model), &point, &held, hull, work)
         .filter(|whitening| whitening.cell == *hull && whitening.gain > 2.0);
     let progress = paving.findings.progress(model, paving.boxes());
-    let chart = whitening.map(|whitening| {
-        (model.sheared(hull, &whitening.shear), Change::Shear(to_bounds(hull), whitening.shear))
-    });
+    let change = whitening.map(|whitening| Change::Shear(to_bounds(hull), whitening.shear));
+    let chart = change.and_then(|change| Some((change.chart(model)?, change)));
     let Some((chart, change)) = chart else {
         let mut own = Paving::new(paving.search, Findings::default(), level, inside.to_vec());
         let is_tight = approach_ends(&mut own, None, ends, allowed);
-        let Findings { inner_sides, boundary_sides, nodes, .. } = &own.findings;
-        let finished = inner_sides
-            .chunks(hull.len())
-            .chain(boundary_sides.chunks(hull.len()))
-            .map(|sides| Job::fresh(model, sides));
+        let finished = own.findings.boxes(hull.len()).map(|sides| Job::fresh(model, sides));
         let leaves = finished.chain(std::mem::take(&mut own.leaves)).collect();
-        (*work, paving.findings.nodes) = (*work + own.work, paving.findings.nodes + nodes);
+        (*work, paving.findings.nodes) = (*work + own.work, paving.findings.nodes + own.findings.nodes);
         return (leaves, is_tight);
     };
     let mut search = paving.search.derive(Derivation::Chart(change), &chart.model, settings, progress);
@@ -186,14 +175,8 @@ fn outline(
     );
     let is_tight = approach_ends(&mut own, Some(&chart), ends, allowed);
     own.close();
-    let Findings { inner_sides, boundary_sides, nodes, .. } = &own.findings;
-    (*work, paving.findings.nodes) = (*work + own.work, paving.findings.nodes + nodes);
-    let originals = inner_sides
-        .chunks(hull.len())
-        .chain(boundary_sides.chunks(hull.len()))
-        .map(|sides| chart.original(sides));
-    let originals: Vec<IntervalBox> = originals.filter(|sides| !sides.is_empty()).collect();
-    let hulls = islands(originals.iter().map(|sides| &sides[..]).collect(), MOST_ISLANDS);
+    (*work, paving.findings.nodes) = (*work + own.work, paving.findings.nodes + own.findings.nodes);
+    let hulls = own.findings.original_islands(&chart, MOST_ISLANDS);
     let upper = paving.findings.upper.unwrap_or(0);
     (hulls.iter().map(|hull| Job { upper, ..Job::fresh(model, hull) }).collect(), is_tight)
 }
@@ -204,6 +187,8 @@ fn approach_ends(paving: &mut Paving, chart: Option<&Chart>, ends: &mut Ends, al
     let original = |sides: &[Interval]| chart.map_or_else(|| sides.into(), |chart| chart.original(sides));
     let (axes, mut evaluators) = (model.domain().len(), Evaluators::new(model));
     let (mut open, mut finished, mut inner_seen) = (Vec::<(Job, IntervalBox)>::new(), Vec::new(), 0);
+    let slope = |axis, own| chart.map_or(f64::from(own == axis), |chart| chart.slope(axis, own));
+    let slopes = Vec::from_iter((0..axes).map(|axis| Vec::from_iter((0..axes).map(|own| slope(axis, own)))));
     let is_tight = loop {
         for sides in paving.findings.inner_sides[inner_seen..].chunks(axes) {
             // Each variable is linear in the chart's, so its ends lie at vertices.
@@ -213,12 +198,11 @@ fn approach_ends(paving: &mut Paving, chart: Option<&Chart>, ends: &mut Ends, al
                     continue;
                 }
                 for sign in [-1.0, 1.0] {
-                    let vertex = sides.iter().zip(&centre).enumerate().map(|(own, (&side, &x))| {
-                        let turn = chart.map_or(f64::from(own == axis), |chart| chart.slope(axis, own));
-                        x + if turn == 0.0 {
-                            0.0
+                    let vertex = sides.iter().zip(&centre).zip(&slopes[axis]).map(|((&side, &x), &slope)| {
+                        if slope == 0.0 {
+                            x
                         } else {
-                            0.49 * sign * points::scale(side, x) * turn.signum()
+                            x + 0.49 * sign * points::scale(side, x) * slope.signum()
                         }
                     });
                     ends.offer(

@@ -12,9 +12,7 @@ use maxncsp_operators::{CpnBox, Newton};
 
 use super::plan::{Plan, Strategy};
 use crate::{
-    core::{
-        Attempt, Context, Cover, Derivation, Evaluators, Findings, Incumbent, Technique, islands, points,
-    },
+    core::{Attempt, Context, Cover, Derivation, Evaluators, Incumbent, Technique, islands, points},
     execute::Search,
     tree::Proof,
 };
@@ -208,11 +206,10 @@ fn outline(
         let (level, before) = (proof.upper().unwrap_or(0).saturating_sub(slack), proof.nodes);
         let mut search =
             search.derive(Derivation::Component(index), &part.model, &settings, whole.progress(model));
-        let Findings { inner_sides, boundary_sides, nodes, .. } =
-            plan.pave(proof, &mut search, level).findings;
-        whole.account(nodes - before, WORK_PER_NODE * (nodes - before));
-        let paving = inner_sides.chunks(part.axes.len()).chain(boundary_sides.chunks(part.axes.len()));
-        let islands = islands(paving.collect(), MOST_COMBINATIONS / boxes.len().max(1));
+        let findings = plan.pave(proof, &mut search, level).findings;
+        whole.account(findings.nodes - before, WORK_PER_NODE * (findings.nodes - before));
+        let islands =
+            islands(findings.boxes(part.axes.len()).collect(), MOST_COMBINATIONS / boxes.len().max(1));
         // The last island takes the boxes themselves, as most components have one and a box may be long.
         let mut combined = Vec::new();
         for (index, island) in islands.iter().enumerate() {

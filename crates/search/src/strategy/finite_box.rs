@@ -49,9 +49,10 @@ impl Strategy for FiniteBox {
             if !cell.iter().all(|side| side.is_bounded()) || proof.lower() == proof.upper() {
                 break;
             }
-            let (chart, change) =
-                (model.sheared(&cell, &Vec::new()), Change::Shear(to_bounds(&cell), Vec::new()));
-            let upper = prove_in_chart(proof, search, plan, change, &chart, work);
+            let change = Change::Shear(to_bounds(&cell), Vec::new());
+            let upper = change
+                .chart(model)
+                .and_then(|chart| prove_in_chart(proof, search, plan, change, &chart, work));
             let holds_best = proof.best.as_ref().is_some_and(|best| cell.contains_point(&best.point));
             match upper.filter(|&upper| Some(upper) == proof.lower() && holds_best) {
                 Some(upper) => proof.within = Some((cell, upper)),

@@ -102,15 +102,21 @@ pub(crate) struct Plan {
     pub work: u64,
     /// How many derivations lie between the user's model and this one.
     pub nesting: u32,
+    /// Whether one of them whitened the gradients near a good fit, which centring all the rows would undo.
+    pub is_whitened: bool,
 }
 
 impl Plan {
     pub const fn new(steps: &'static Steps) -> Self {
-        Self { steps, work: u64::MAX, nesting: 0 }
+        Self { steps, work: u64::MAX, nesting: 0, is_whitened: false }
     }
 
     pub fn up_to(self, work: u64) -> Self {
         Self { work, ..self }
+    }
+
+    pub fn whitened(self) -> Self {
+        Self { is_whitened: true, ..self }
     }
 
     pub fn may_nest(self) -> bool {

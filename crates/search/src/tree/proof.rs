@@ -288,11 +288,11 @@ impl Proof {
     }
 
     /// Takes in the outcome of each task of `round`, in order.
-    pub fn merge(&mut self, round: &Round, mut outcomes: Vec<Outcome>, seconds: f64) {
+    pub fn merge(&mut self, model: &Compiled, round: &Round, mut outcomes: Vec<Outcome>, seconds: f64) {
         let before = self.lower();
         for outcome in &mut outcomes {
             outcome.incumbent.take().into_iter().for_each(|incumbent| self.raise(incumbent, seconds));
-            outcome.stuck.iter().for_each(|job| self.take_stuck(job));
+            outcome.stuck.iter().for_each(|job| self.take_stuck(model, job));
         }
         self.refile(before);
 
@@ -337,7 +337,7 @@ impl Proof {
         self.queue.refile(before, self.bracket);
     }
 
-    fn take_stuck(&mut self, job: &Job) {
+    fn take_stuck(&mut self, model: &Compiled, job: &Job) {
         if Some(job.upper) > self.bracket.stuck {
             (self.bracket.stuck, self.is_stuck_far) = (Some(job.upper), false);
             self.blamed.clear();
@@ -346,9 +346,10 @@ impl Proof {
         if Some(job.upper) < self.bracket.stuck {
             return;
         }
-        self.is_stuck_far |= job.sides.iter().any(|side| side.mag() > FAR);
         self.stuck_boxes.extend((self.stuck_boxes.len() < MOST_STUCK_BOXES).then(|| job.clone()));
         let open = job.open.to_vec();
+        let is_far = |&axis: &usize| job.sides[axis].mag() > FAR;
+        self.is_stuck_far |= model.runs(&open).any(|(_, tape, _)| tape.axes().iter().any(is_far));
         let within = |small: &[u32], large: &[u32]| small.iter().all(|id| large.binary_search(id).is_ok());
         if self.blamed.len() < MOST_BLAMED_SETS && !self.blamed.iter().any(|set| within(set, &open)) {
             self.blamed.retain(|set| !within(&open, set));

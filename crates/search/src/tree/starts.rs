@@ -15,6 +15,8 @@ const LEAST_SHARE: f64 = 0.01;
 const TRIAL_WORK: u64 = 100_000_000;
 /// The starts at the incumbent itself. They cost several times as much as the others.
 const POLISHING_SHARE: f64 = 0.15;
+/// A score that creeps up would otherwise take every start for polishing, and leave none to find a far better one.
+const STARTS_WITH_NEW_BEST: u64 = 4;
 /// Each start is a box in a task, which this keeps small.
 const MOST_PER_ROUND: u64 = 1024;
 
@@ -70,10 +72,11 @@ impl Starts {
         self.credit += share.max(LEAST_SHARE) * (work - self.credited_up_to) as f64;
         self.credited_up_to = work;
         self.sent = ((self.credit / self.cost as f64) as u64).min(MOST_PER_ROUND);
-        *expected += self.sent * self.cost;
 
         // A new incumbent is the first start, and now and then a later one.
         let is_new = self.sent > 0 && std::mem::replace(&mut self.polished, score) != score;
+        self.sent = self.sent.max(if is_new { STARTS_WITH_NEW_BEST } else { 0 });
+        *expected += self.sent * self.cost;
         let start = |index| {
             let (seed, reach) = (self.rng.random(), points::exp2(self.rng.random_range(-8.0..0.0)));
             match (best, jobs.get(self.rng.random_range(0..2 * jobs.len().max(1)))) {

@@ -36,7 +36,10 @@ impl Technique<'_> for Centring {
 impl Strategy for Centring {
     fn is_due(&self, proof: &Proof, plan: Plan) -> bool {
         let has_ended_in_a_gap = proof.is_over() && self.due < u64::MAX;
-        (proof.work >= self.due || has_ended_in_a_gap) && proof.lower() < proof.upper() && plan.may_nest()
+        (proof.work >= self.due || has_ended_in_a_gap)
+            && proof.lower() < proof.upper()
+            && plan.may_nest()
+            && !plan.is_whitened
     }
 
     fn run(&mut self, proof: &mut Proof, search: &mut Search, plan: Plan) -> bool {

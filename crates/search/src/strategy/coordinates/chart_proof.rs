@@ -7,10 +7,7 @@ use maxncsp_model::{Compiled, internal::Chart};
 use maxncsp_operators::Newton;
 
 use crate::{
-    core::{
-        Attempt, Change, Context, Cover, Derivation, Evaluators, Findings, Incumbent, equalities, islands,
-        points,
-    },
+    core::{Attempt, Change, Context, Cover, Derivation, Evaluators, Incumbent, equalities, points},
     execute::Search,
     primal::centre::toward_centre,
     relax::residuals::{MOST_PARAMETERS, Residuals},
@@ -75,14 +72,7 @@ pub(crate) fn prove_in_chart(
             let before = inner.nodes;
             let paving = plan.pave(inner, &mut search, level);
             proof.account(paving.findings.nodes - before, paving.work + paving.side_work);
-            let (Findings { inner_sides, boundary_sides, .. }, axes) =
-                (paving.findings, model.domain().len());
-            let originals = inner_sides
-                .chunks(axes)
-                .chain(boundary_sides.chunks(axes))
-                .map(|sides| chart.original(sides));
-            let originals: Vec<IntervalBox> = originals.filter(|sides| !sides.is_empty()).collect();
-            islands(originals.iter().map(|sides| &sides[..]).collect(), MOST_ISLANDS)
+            paving.findings.original_islands(chart, MOST_ISLANDS)
         }
     };
     proof.replace(model, chart.region(), Cover { level, boxes }, upper.unwrap_or(0));

@@ -62,32 +62,25 @@ impl Strategy for Whitening {
 fn prove_busiest_cell(proof: &mut Proof, search: &mut Search, plan: Plan) -> Option<u128> {
     let (model, job, mut work) = (search.context.model, proof.busiest()?, 0);
     proof.lower().filter(|&best| best >= job.upper / 10 * LEAST_TENTHS)?;
-    let point = Vec::from_iter(job.sides.iter().copied().map(points::centre));
-    let ids = job.held.and(job.open.to_vec()).ascending();
-    let (sides, whitening) = (
-        IntervalBox::from(&*job.sides),
-        whiten(&mut Residuals::new(model), &point, &ids, model.domain(), &mut work),
-    );
+    let (sides, ids) = (IntervalBox::from(&*job.sides), job.held.and(job.open.to_vec()).ascending());
+    let point = Vec::from_iter(sides.iter().copied().map(points::centre));
+    let mut whiten_for =
+        |ids: &[u32]| whiten(&mut Residuals::new(model), &point, ids, model.domain(), &mut work);
+    let best_in = |cell: &IntervalBox| proof.best.as_ref().filter(|best| cell.contains_point(&best.point));
+    // A box's rows change from look to look, and would start the incumbent's cell again and again.
+    let whitening = whiten_for(&ids)
+        .and_then(|own| best_in(&own.cell).map_or(Some(own), |best| whiten_for(&best.held.ascending())));
+    let holds_best = whitening.as_ref().is_some_and(|whitening| best_in(&whitening.cell).is_some());
     proof.account(0, work);
     let whitening = whitening?;
-    let small = sides
-        .iter()
-        .zip(&whitening.cell)
-        .filter(|(side, cell)| side.width() <= MOST_BOX * cell.width())
-        .count();
-    if whitening.gain < LEAST_GAIN || small + 1 < sides.len() {
+    let small =
+        sides.iter().zip(&whitening.cell).filter(|(side, cell)| side.width() <= MOST_BOX * cell.width());
+    if whitening.gain < LEAST_GAIN || small.count() + 1 < sides.len() {
         return None;
     }
     // Elsewhere a better incumbent may yet make the cell easy, so it gets no more than the proof has had.
-    let holds_best = proof.best.as_ref().is_some_and(|best| whitening.cell.contains_point(&best.point));
     let work = if holds_best { u64::MAX } else { 2 * proof.work };
-    let chart = model.sheared(&whitening.cell, &whitening.shear);
-    prove_in_chart(
-        proof,
-        search,
-        plan,
-        Change::Shear(to_bounds(&whitening.cell), whitening.shear),
-        &chart,
-        work,
-    )
+    let change = Change::Shear(to_bounds(&whitening.cell), whitening.shear);
+    let chart = change.chart(model)?;
+    prove_in_chart(proof, search, plan.whitened(), change, &chart, work)
 }
