@@ -32,7 +32,7 @@ impl Limits {
     }
 }
 
-fn duration(text: &str) -> Result<Duration, &'static str> {
+pub fn duration(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.trim().parse().ok().filter(|&seconds: &f64| seconds >= 0.0);
     let seconds = seconds.ok_or("write a number of seconds, 0 or more, such as 2.5")?;
     Ok(Duration::try_from_secs_f64(seconds.abs()).unwrap_or(Duration::MAX))

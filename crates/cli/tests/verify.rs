@@ -63,6 +63,24 @@ fn an_honest_result_is_proved_with_the_options_of_its_run() {
 }
 
 #[test]
+fn what_is_undecided_is_not_called_accepted_and_fails_strict() {
+    let solved = Solved::new();
+    solved.write("result.json", &solved.result.to_string());
+    let verify = |options: &[&str]| {
+        let (status, out) =
+            maxncsp(solved.folder.path(), &[&["verify", "posts.ncsp", "result.json"], options].concat());
+        (status, out.lines().last().unwrap_or_default().split(':').next().unwrap().to_owned())
+    };
+    assert_eq!(verify(&["--strict", "--threads", "3", "--time-limit", "600"]), (0, "Accepted".to_owned()));
+    assert_eq!(verify(&["--time-limit", "0"]), (0, "Undecided".to_owned()));
+    assert_eq!(verify(&["--time-limit", "0", "--strict"]), (1, "Undecided".to_owned()));
+    assert_eq!(verify(&["--effort", "0", "--strict"]), (1, "Undecided".to_owned()));
+    for bad in [["--time-limit", "-1"], ["--threads", "0"], ["--effort", "nan"]] {
+        assert_eq!(verify(&bad), (2, String::new()));
+    }
+}
+
+#[test]
 fn each_kind_of_edit_is_refuted() {
     let solved = Solved::new();
     let out = solved

@@ -3,7 +3,7 @@
 use maxncsp::{
     explain::Explainer,
     report::internal::{Likeness, likeness},
-    verify::{Finding, verify_until},
+    verify::{Finding, Verifier},
 };
 use pyo3::prelude::*;
 
@@ -36,6 +36,7 @@ type Found = (&'static str, Option<String>, Option<Vec<f64>>, Option<f64>);
 pub struct Verification {
     accepted: bool,
     proved: bool,
+    stopped: bool,
     model_changed: bool,
     findings: Vec<(String, Found)>,
 }
@@ -45,17 +46,24 @@ pub fn verify(
     py: Python<'_>,
     model: &Model,
     answer: &Answer,
-    effort: f64,
+    settings: &Settings,
+    effort: Option<f64>,
     watch: &Watch,
 ) -> PyResult<Verification> {
     py.detach(|| {
         let model = as_solved(model, answer.options())?.model;
-        let checked = verify_until(&model, &maxncsp::claim_of(answer.solution()), effort, &watch.stop);
-        let checked = checked.map_err(refused)?.ok_or_else(|| refused("the verification was cancelled"))?;
+        let claim = maxncsp::claim_of(answer.solution());
+        let verifier = Verifier::new(&model, &claim).with_stop(|| watch.cancel.is_cancelled());
+        let verifier = effort.into_iter().fold(verifier, Verifier::with_effort);
+        let verifier = settings.0.threads().into_iter().fold(verifier, Verifier::with_threads);
+        let verifier = settings.0.time_limit().into_iter().fold(verifier, Verifier::with_time_limit);
+        let checked =
+            verifier.on_progress(|progress| watch.note_check(progress)).verify().map_err(refused)?;
         let findings = checked.findings().map(|(guarantee, finding)| (guarantee.to_string(), found(finding)));
         Ok(Verification {
             accepted: checked.is_accepted(),
             proved: checked.is_proved(),
+            stopped: checked.was_stopped(),
             model_changed: likeness(answer.fingerprint().as_deref(), &model) == Likeness::Changed,
             findings: findings.collect(),
         })

@@ -1,16 +1,14 @@
 //! The settings of a search, and the handle through which another thread watches and stops it.
 
 use std::{
-    sync::{
-        Arc, Mutex, PoisonError,
-        atomic::{AtomicBool, Ordering},
-    },
+    sync::{Arc, Mutex, PoisonError},
     time::Duration,
 };
 
 use maxncsp::{
     Cancel, Goal, Score, default_memory_limit,
     search::{ClsParameters, Progress},
+    verify,
 };
 use pyo3::prelude::*;
 
@@ -95,9 +93,8 @@ impl Settings {
 #[derive(Clone, Default)]
 pub struct Watch {
     pub cancel: Cancel,
-    /// Raised with `cancel`, for the checker, which does not know the search.
-    pub stop: Arc<AtomicBool>,
     latest: Arc<Mutex<Option<Progress>>>,
+    latest_check: Arc<Mutex<Option<verify::Progress>>>,
 }
 
 /// The bounds, the nodes, the boxes and the seconds.
@@ -111,6 +108,10 @@ impl Watch {
     pub fn note(&self, progress: &Progress) {
         *self.latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(*progress);
     }
+
+    pub fn note_check(&self, progress: &verify::Progress) {
+        *self.latest_check.lock().unwrap_or_else(PoisonError::into_inner) = Some(*progress);
+    }
 }
 
 #[pymethods]
@@ -122,7 +123,6 @@ impl Watch {
 
     fn cancel(&self) {
         self.cancel.cancel();
-        self.stop.store(true, Ordering::Relaxed);
     }
 
     fn is_cancelled(&self) -> bool {
@@ -133,5 +133,11 @@ impl Watch {
     fn take(&self) -> Option<Figures> {
         let now = self.latest.lock().unwrap_or_else(PoisonError::into_inner).take()?;
         Some((text(now.lower), text(now.upper), now.nodes, now.boxes, now.seconds))
+    }
+
+    /// The same for `verify`: the guarantee, the nodes and the seconds.
+    fn take_check(&self) -> Option<(String, u64, f64)> {
+        let now = self.latest_check.lock().unwrap_or_else(PoisonError::into_inner).take()?;
+        Some((now.guarantee.to_string(), now.nodes, now.seconds))
     }
 }

@@ -101,6 +101,31 @@ def test_verify_rejects_a_forged_result_and_notices_a_changed_model(discs, tmp_p
     assert len(checked.findings["completeness"].point) == 2
 
 
+def test_strict_verify_accepts_nothing_undecided(discs):
+    result = discs.solve()
+    assert discs.verify(result, strict=True, threads=1, time_limit=60)
+    hurried = discs.verify(result, time_limit=0)
+    assert (hurried.accepted, hurried.proved, hurried.stopped) == (True, False, True)
+    assert hurried.findings["completeness"].verdict == "undecided"
+    assert not discs.verify(result, time_limit=0, strict=True)
+    with pytest.raises(ValueError, match="time_limit"):
+        discs.verify(result, time_limit=-1)
+
+
+def test_verify_reports_progress_and_ends_when_the_callback_raises():
+    model = maxncsp.Model()
+    x, y, z = (model.var(name, -2, 2) for name in "xyz")
+    result = model.solve(at_least=1, epsilon=1)
+    # This thin shell is empty, which takes long to show.
+    model.soft((maxncsp.sin(x * y * z) + x < 1) & (maxncsp.sin(z * y * x) + x > 1 + 1e-9))
+
+    def stop(progress):
+        raise RuntimeError(progress.guarantee)
+
+    with pytest.raises(RuntimeError, match=r"upper bound|completeness"):
+        model.verify(result, time_limit=60, progress=stop)
+
+
 def test_verify_uses_the_options_of_the_result(path):
     model = maxncsp.load(path)
     assert model.verify(model.solve(tolerance=0.01))

@@ -18,7 +18,7 @@ pub enum Guarantee {
     NoOverlap,
 }
 
-const GUARANTEES: [Guarantee; 5] = [
+pub(crate) const GUARANTEES: [Guarantee; 5] = [
     Guarantee::LowerBound,
     Guarantee::UpperBound,
     Guarantee::Soundness,
@@ -46,10 +46,10 @@ pub enum Finding {
     Proved,
     /// The result promises nothing of this kind, such as a paving.
     NotClaimed,
-    /// The search for a counter-example found none, but could not clear everything.
+    /// The search for a counter-example found none, but could not clear everything; or the check was stopped.
     #[non_exhaustive]
     Undecided {
-        /// How many boxes it could not clear.
+        /// How many boxes it could not clear; 0 if it was stopped outside a search.
         boxes: usize,
         /// Their total volume, leaving out the variables that the model fixes.
         volume: f64,
@@ -92,33 +92,43 @@ impl Finding {
 
 /// A finding for each guarantee.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Verification([Finding; GUARANTEES.len()]);
+pub struct Verification {
+    findings: [Finding; GUARANTEES.len()],
+    stopped: bool,
+}
 
 impl Verification {
-    pub(crate) fn new(findings: [Finding; GUARANTEES.len()]) -> Self {
-        Self(findings)
+    pub(crate) fn new(findings: [Finding; GUARANTEES.len()], stopped: bool) -> Self {
+        Self { findings, stopped }
     }
 
     /// What became of one guarantee.
     #[must_use]
     pub fn finding(&self, guarantee: Guarantee) -> &Finding {
-        &self.0[guarantee as usize]
+        &self.findings[guarantee as usize]
     }
 
     /// Each guarantee with its finding.
     pub fn findings(&self) -> impl Iterator<Item = (Guarantee, &Finding)> {
-        GUARANTEES.into_iter().zip(&self.0)
+        GUARANTEES.into_iter().zip(&self.findings)
     }
 
-    /// Whether the witness and the inner boxes are proved, and nothing is refuted.
+    /// Whether a time limit or a request to stop cut the check short.
+    #[must_use]
+    pub fn was_stopped(&self) -> bool {
+        self.stopped
+    }
+
+    /// Whether nothing is refuted and, unless the check was stopped first, the witness and the inner boxes are
+    /// proved.
     #[must_use]
     pub fn is_accepted(&self) -> bool {
-        !self.0.iter().any(Finding::rejects)
+        !self.findings.iter().any(Finding::rejects)
     }
 
     /// Whether it is accepted with nothing left undecided.
     #[must_use]
     pub fn is_proved(&self) -> bool {
-        self.0.iter().all(|finding| matches!(finding, Finding::Proved | Finding::NotClaimed))
+        self.findings.iter().all(|finding| matches!(finding, Finding::Proved | Finding::NotClaimed))
     }
 }

@@ -115,6 +115,7 @@ impl Hunt<'_> {
         while (!fresh.is_empty() || (work > 0 && !waiting.is_empty())) && !self.rules.is_stopped() {
             let is_halving = fresh.is_empty();
             let round = take_round(if is_halving { &mut waiting } else { &mut fresh });
+            self.rules.watch.count(round.len() as u64);
             let examine = |judge: &mut Judge, region: &Region| {
                 judge.work = REGION_WORK + region.sides.len() as u64;
                 (with_default_float_mode(|| self.examine(judge, region)), judge.work)
@@ -145,6 +146,7 @@ impl Hunt<'_> {
                 }
             }
         }
+        waiting.extend(fresh);
         let volume = waiting.iter().fold(volume, |volume, region| volume + self.rules.volume(&region.sides));
         match undecided + waiting.len() {
             0 => Finding::Proved,

@@ -280,7 +280,7 @@ mod tests {
                 model.var(name, -9.0, 9.0)?;
             }
             model.soft(condition.clone())?;
-            let rules = Rules::new(&model);
+            let rules = Rules::new(&model, crate::watch::Watch::new(None, &|| false, None));
             let truth = Judge::new(&rules).rule(0, &[x, y], Aim::DecideOrFace);
             let grid = |side: Interval| [side.lo(), side.lo().midpoint(side.mid()), side.mid(), side.hi()];
             for point in grid(x).into_iter().flat_map(|x| grid(y).map(|y| [x, y])) {

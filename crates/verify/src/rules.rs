@@ -1,11 +1,10 @@
 //! The model's constraints, as inequalities under `and` and `or`.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use maxncsp_interval::{Interval, IntervalBox, Relation, UnaryOp, volume};
 use maxncsp_model::{Condition, Expr, Model, Score, Variable, internal::ClosedCondition};
 
 use crate::formula::{Builder, Formula, Term};
+use crate::watch::Watch;
 
 /// `small < large` or `small <= large`, between two slots of a formula.
 #[derive(Clone, Copy)]
@@ -39,13 +38,11 @@ pub(crate) struct Rules<'a> {
     pub outer: IntervalBox,
     /// A box that the domain holds.
     pub inner: IntervalBox,
-    stop: Option<&'a AtomicBool>,
-    /// Once work was skipped, the findings mean nothing, even if `stop` is cleared again.
-    stopped: AtomicBool,
+    pub watch: Watch<'a>,
 }
 
 impl<'a> Rules<'a> {
-    pub fn new(model: &'a Model) -> Self {
+    pub fn new(model: &'a Model, watch: Watch<'a>) -> Self {
         let (statements, mut formulas) = (model.constraints(), Vec::new());
         let logic =
             statements.iter().map(|statement| read(statement.condition(), false, &mut formulas)).collect();
@@ -57,27 +54,11 @@ impl<'a> Rules<'a> {
         };
         let rules = of_kind(false).chain(of_kind(true)).collect();
         let inner = model.variables().iter().map(Variable::inner).collect();
-        Self {
-            model,
-            formulas,
-            logic,
-            rules,
-            outer: model.domain(),
-            inner,
-            stop: None,
-            stopped: AtomicBool::new(false),
-        }
-    }
-
-    pub fn until(self, stop: &'a AtomicBool) -> Self {
-        Self { stop: Some(stop), ..self }
+        Self { model, formulas, logic, rules, outer: model.domain(), inner, watch }
     }
 
     pub fn is_stopped(&self) -> bool {
-        if self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed)) {
-            self.stopped.store(true, Ordering::Relaxed);
-        }
-        self.stopped.load(Ordering::Relaxed)
+        self.watch.must_stop()
     }
 
     pub fn dimension(&self) -> usize {

@@ -66,6 +66,9 @@ fn check_inner(rules: &Rules, claim: &Claim, boxes: &[&[Interval]]) -> Finding {
 
     let mut failures = 0;
     for doubts in quick_proofs(rules, claim, boxes, groups).chunks(LONG_PROOFS_AT_ONCE) {
+        if rules.is_stopped() {
+            break;
+        }
         let work = if failures < LONG_FAILURES { LONG_WORK } else { 0 };
         let again = |&(index, rule): &Doubt| {
             with_default_float_mode(|| prove(&mut Judge::new(rules), rule, boxes[index], work))
@@ -132,6 +135,7 @@ fn descend(rules: &Rules, boxes: &[&[Interval]], branch: &Branch, open: &[usize]
             .flat_map_iter(|half| with_default_float_mode(|| descend(rules, boxes, half, &open)))
             .collect(),
         Content::Boxes(members) => {
+            rules.watch.count(members.len() as u64);
             let mut doubts = Vec::new();
             for &index in members {
                 for &rule in &open {

@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 
 use clap::ValueHint;
 use maxncsp::report::internal::{Likeness, likeness, printable};
-use maxncsp::verify::{Finding, Guarantee, Verification, verify_with_effort};
-use maxncsp::{Model, ResultFile, Solution, claim_of};
+use maxncsp::verify::{ClaimError, Finding, Guarantee, Verification, Verifier};
+use maxncsp::{Cancel, Model, ResultFile, Settings, Solution, claim_of};
 
-use crate::{source, terminal};
+use crate::{interrupt::Interrupt, limits::duration, progress::ProgressLine, source, terminal};
 
 const REJECTED: u8 = 1;
 
@@ -21,20 +22,29 @@ pub struct Args {
     /// The result file (.json); the options of its run are read from it
     #[arg(value_hint = ValueHint::FilePath)]
     result: PathBuf,
-    /// Search F times as long for a better or a lost point
-    #[arg(long, value_name = "F", default_value = "1", value_parser = effort, allow_negative_numbers = true)]
-    effort: f64,
+    /// Exit with status 1 unless every claim is proved
+    #[arg(long)]
+    strict: bool,
+    /// Search F times as long for a better or a lost point [default: 1, or no limit with --time-limit]
+    #[arg(long, value_name = "F", value_parser = effort, allow_negative_numbers = true)]
+    effort: Option<f64>,
+    /// Leave undecided what is not settled after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = duration, allow_hyphen_values = true)]
+    time_limit: Option<Duration>,
+    /// Use N threads; the findings are the same on any number [default: all cores]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    threads: Option<usize>,
 }
 
 impl Args {
     pub fn run(self) -> anyhow::Result<ExitCode> {
+        let (start, interrupt) = (Instant::now(), Interrupt::watch());
+        self.threads.into_iter().fold(Settings::default(), Settings::with_threads).validate()?;
         let file = ResultFile::read(&self.result)?;
         let model = source::load(&self.model, file.options())?.into_model();
-        let verification = if file.fits(&model) {
-            Some(verify_with_effort(&model, &claim_of(file.solution()), self.effort)?)
-        } else {
-            None
-        };
+        let cancel = interrupt.cancel();
+        let verification =
+            file.fits(&model).then(|| self.check(&model, &file, start, &cancel)).transpose()?;
         terminal::print(|out| {
             match compare(&model, &file) {
                 Likeness::Same => {}
@@ -62,8 +72,25 @@ impl Args {
         if !volumes_agree(&file) {
             terminal::note("warning", &"the volumes stated in the result are not those of its boxes");
         }
-        let accepted = verification.is_some_and(|verification| verification.is_accepted());
-        Ok(if accepted { ExitCode::SUCCESS } else { ExitCode::from(REJECTED) })
+        let passes = if self.strict { Verification::is_proved } else { Verification::is_accepted };
+        let is_rejected = !cancel.is_cancelled() && !verification.as_ref().is_some_and(passes);
+        Ok(if is_rejected { ExitCode::from(REJECTED) } else { interrupt.exit_code() })
+    }
+
+    fn check(
+        &self,
+        model: &Model,
+        file: &ResultFile,
+        start: Instant,
+        cancel: &Cancel,
+    ) -> Result<Verification, ClaimError> {
+        let (claim, line) = (claim_of(file.solution()), ProgressLine::new());
+        let verifier = Verifier::new(model, &claim).with_stop(|| cancel.is_cancelled());
+        let verifier = self.effort.into_iter().fold(verifier, Verifier::with_effort);
+        let verifier = self.threads.into_iter().fold(verifier, Verifier::with_threads);
+        let left = self.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+        let verifier = left.into_iter().fold(verifier, Verifier::with_time_limit);
+        verifier.on_progress(move |progress| line.show_check(progress)).verify()
     }
 }
 
@@ -94,6 +121,7 @@ fn describe(
         #[deny(clippy::wildcard_enum_match_arm)]
         let (word, detail) = match finding {
             Finding::Proved => ("proved", statement(guarantee, file.solution())),
+            Finding::Undecided { boxes: 0, .. } => ("undecided", "stopped before it was settled".to_owned()),
             Finding::Undecided { boxes, volume, .. } => (
                 "undecided",
                 format!("nothing found against it, but {} not cleared", extent(*boxes, *volume)),
@@ -113,12 +141,22 @@ fn describe(
         };
         writeln!(out, "{guarantee:<14}{word:<12}{}", printable(&detail))?;
     }
-    let conclusion = match (verification.is_accepted(), verification.is_proved()) {
-        (false, _) => "Rejected.",
-        (true, true) => "Accepted: everything that the result claims is proved.",
-        (true, false) => "Accepted: nothing is refuted. A larger --effort may settle what is undecided.",
-    };
-    writeln!(out, "\n{conclusion}")
+    writeln!(out, "\n{}", conclusion(verification))
+}
+
+/// Only a result that is proved whole is called accepted.
+fn conclusion(verification: &Verification) -> String {
+    if !verification.is_accepted() {
+        return "Rejected.".to_owned();
+    }
+    if verification.is_proved() {
+        return "Accepted: everything that the result claims is proved.".to_owned();
+    }
+    let open = verification.findings().filter(|(_, finding)| matches!(finding, Finding::Undecided { .. }));
+    let open: Vec<String> = open.map(|(guarantee, _)| guarantee.to_string()).collect();
+    let cause =
+        if verification.was_stopped() { "the check was stopped" } else { "a larger --effort may help" };
+    format!("Undecided: {}. Nothing is refuted, but the result is NOT verified; {cause}.", open.join(", "))
 }
 
 /// What a guarantee says of this solution.

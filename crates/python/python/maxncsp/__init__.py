@@ -11,7 +11,7 @@
 
 from typing import TYPE_CHECKING
 
-from ._audit import Conflict, Explanation, Finding, Relaxation, Verification
+from ._audit import Conflict, Explanation, Finding, Relaxation, Verification, VerifyProgress
 from ._core import VERSION
 from ._expr import Condition, Expr, pi
 from ._functions import (
@@ -56,6 +56,7 @@ __all__ = [
     "Result",
     "Root",
     "Verification",
+    "VerifyProgress",
     "acos",
     "asin",
     "atan",

@@ -94,7 +94,8 @@ class Finding:
     """What became of one guarantee.
 
     Attributes:
-        verdict: "undecided" means that no counter-example was found but some `volume` could not be cleared.
+        verdict: "undecided" means that no counter-example was found but some `volume` could not be cleared,
+            or that time ran out.
             "unproved" means that the point or some inner boxes could not be proved, which rejects the result.
         reason: What is wrong, if it is "unproved" or "refuted".
         point: A point that refutes it.
@@ -111,21 +112,34 @@ class Verification:
     """A second proof of a result. It is true if it is accepted.
 
     Attributes:
-        accepted: Whether the point and the inner boxes are proved, and nothing is refuted.
+        accepted: Whether nothing is refuted, and the point and the inner boxes are proved unless time ran
+            out first. With `strict`, it is the same as `proved`.
         proved: Whether it is accepted with nothing left undecided.
         model_changed: Whether the model or its data differ from those that were solved.
         findings: For "lower bound", "upper bound", "soundness", "completeness" and "no overlap".
+        stopped: Whether the time limit cut it short.
     """
 
     accepted: bool
     proved: bool
     model_changed: bool
     findings: dict[str, Finding]
+    stopped: bool = False
 
     def __bool__(self) -> bool:
         return self.accepted
 
 
-def read_verification(found: dict[str, Any]) -> Verification:
+@dataclass(frozen=True)
+class VerifyProgress:
+    """The guarantee that is being proved, the boxes examined for it, and the time so far."""
+
+    guarantee: str
+    nodes: int
+    seconds: float
+
+
+def read_verification(found: dict[str, Any], strict: bool) -> Verification:
     findings = {guarantee: Finding(*finding) for guarantee, finding in found["findings"]}
-    return Verification(found["accepted"], found["proved"], found["model_changed"], findings)
+    accepted = found["proved" if strict else "accepted"]
+    return Verification(accepted, found["proved"], found["model_changed"], findings, found["stopped"])

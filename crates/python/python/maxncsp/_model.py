@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core, _options
-from ._audit import Explanation, Verification, read_explanation, read_verification
+from ._audit import Explanation, Verification, VerifyProgress, read_explanation, read_verification
 from ._expr import Condition, Expr, Shape, expression
 from ._float_mode import in_default_mode
 from ._numbers import Number, enclose, enclose_column, exact_text, is_number, real, score
@@ -217,15 +217,40 @@ class Model:
         return read_explanation(*wait_for(work, watch))
 
     @in_default_mode
-    def verify(self, result: Result | Path, *, effort: float = 1.0) -> Verification:
+    def verify(
+        self,
+        result: Result | Path,
+        *,
+        strict: bool = False,
+        effort: float | None = None,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        progress: Callable[[VerifyProgress], object] | None = None,
+    ) -> Verification:
         """Proves a result, or a result file, again by other means than those that found it.
 
-        `effort` scales the work allowed in the search for a better or a lost point.
+        Other threads run meanwhile, and Ctrl-C raises `KeyboardInterrupt`.
+
+        Args:
+            strict: Accepts the result only if every claim is proved.
+            effort: Scales the work allowed in the search for a better or a lost point. By default it is 1,
+                or unlimited with a `time_limit`.
+            time_limit: In seconds. What is not settled by then is "undecided".
+            threads: All cores by default. The findings do not depend on it.
+            progress: Called on this thread with a `VerifyProgress`, up to twenty times a second.
         """
+        settings = _options.settings(time_limit=time_limit, threads=threads)
+        factor = None if effort is None else _options.effort(effort)
         answer = (result if isinstance(result, Result) else load_result(result))._answer
         watch = _core.Watch()
-        work = partial(_core.verify, self._snapshot(None), answer, _options.effort(effort), watch)
-        return read_verification(wait_for(work, watch))
+
+        @in_default_mode
+        def report() -> None:
+            if progress is not None and (now := watch.take_check()) is not None:
+                progress(VerifyProgress(*now))
+
+        work = partial(_core.verify, self._snapshot(None), answer, settings, factor, watch)
+        return read_verification(wait_for(work, watch, report), strict)
 
     def __repr__(self) -> str:
         soft, hard = self._native.counts()

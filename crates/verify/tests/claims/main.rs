@@ -2,11 +2,13 @@
 
 mod points;
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use maxncsp_interval::{Interval, IntervalBox, Verdict};
 use maxncsp_model::{Condition, Constraint, Expr, Model, Score, Var, arb_model, reference_verdict};
-use maxncsp_verify::{Claim, ClaimError, Finding, Guarantee, Verification, verify_until, verify_with_effort};
+use maxncsp_verify::{
+    Claim, ClaimError, Finding, Guarantee, Verification, Verifier, verify_until, verify_with_effort,
+};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -112,6 +114,23 @@ fn a_stopped_check_says_nothing() {
     let (model, claim) = lens();
     let until = |stop| verify_until(&model, &claim, 0.002, &AtomicBool::new(stop)).unwrap();
     assert_eq!((until(true), until(false)), (None, Some(check(&model, &claim))));
+}
+
+#[test]
+fn a_false_claim_is_not_proved_wherever_the_check_is_stopped() {
+    let (model, mut claim) = lens();
+    claim.inner_sides[0] = claim.inner_sides[0].hull(Interval::point(0.51));
+    claim.boundary_sides.truncate(20);
+    claim.upper = Some(Score::ONE);
+    for last in (0..14).map(|power| (1 << power) - 1) {
+        let calls = AtomicUsize::new(0);
+        let verifier = Verifier::new(&model, &claim).with_threads(1);
+        let found = verifier.with_stop(|| calls.fetch_add(1, Ordering::Relaxed) == last).verify().unwrap();
+        assert_eq!(found.was_stopped(), calls.into_inner() > last);
+        for guarantee in [Guarantee::UpperBound, Guarantee::Soundness, Guarantee::Completeness] {
+            assert!(matches!(found.finding(guarantee), Finding::Refuted { .. } | Finding::Undecided { .. }));
+        }
+    }
 }
 
 #[test]
