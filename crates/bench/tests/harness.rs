@@ -81,3 +81,11 @@ fn a_fit_has_one_optimum_in_every_frame_and_ransac_comes_near_it() {
     }
     assert_eq!(table.lines().count(), 4);
 }
+
+#[test]
+fn the_checker_rejects_no_answer_to_a_random_model() {
+    let table = harness(&["proofs", "--count=48", "--cap=0.2"]).unwrap();
+    let proved = |line: &str| line.split('|').nth(4).unwrap().trim().parse::<u32>().unwrap();
+    assert!(table.lines().last().unwrap().starts_with("| All | 48 |"), "{table}");
+    assert!(table.lines().last().map(proved) > Some(8), "{table}");
+}

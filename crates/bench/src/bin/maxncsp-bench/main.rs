@@ -11,6 +11,7 @@ mod markdown;
 mod measure;
 mod planted;
 mod processor_time;
+mod proofs;
 mod ransac;
 mod scaling;
 mod seeds;
@@ -42,6 +43,8 @@ enum Command {
     Frames(frames::Args),
     /// Time each shape of `maxncsp fit` among 60% of outliers
     Planted(planted::Args),
+    /// Solve random models, and prove each answer again with `verify`
+    Proofs(proofs::Args),
     /// Time over-constrained designs of many variables
     Designs(designs::Args),
     /// Measure how time grows with rows and with variables
@@ -60,6 +63,7 @@ fn main() -> anyhow::Result<()> {
         Command::Fits(args) => args.run(out),
         Command::Frames(args) => args.run(out),
         Command::Planted(args) => args.run(out),
+        Command::Proofs(args) => args.run(out),
         Command::Designs(args) => args.run(out),
         Command::Scaling(args) => args.run(out),
         Command::Techniques(args) => args.run(out),
