@@ -29,6 +29,6 @@ pub use options::LoadOptions;
 pub mod internal {
     pub use crate::error::{Heading, list, plural, quote, suggest};
     pub use crate::load::read_table;
-    pub use crate::ncsp::{Piece, outline};
+    pub use crate::ncsp::{Piece, call_on_vectors, outline};
     pub use crate::table::loose;
 }

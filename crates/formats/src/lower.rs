@@ -110,6 +110,16 @@ impl Lowering {
     }
 }
 
+/// Expressions that belong to no model. `given` must have every leaf that is no constant.
+pub fn lower_expressions(graph: &mut Graph, roots: &[Id], given: &Columns) -> Vec<Expr> {
+    let mut lowering = Lowering { exprs: vec![None; graph.len()], ..Lowering::default() };
+    for id in graph.walk(roots.iter().copied(), |graph, id| settled(graph, id).is_none()) {
+        lowering.exprs[id.index()] =
+            Some(given.get(&id).cloned().unwrap_or_else(|| lowering.build(graph, id)));
+    }
+    roots.iter().map(|&id| lowering.expr(id)).collect()
+}
+
 /// Both sides of each `a == b` and `abs(a - b) <= t`. An explanation speaks of the numbers typed in those.
 fn targets(graph: &Graph, logic: &Logic) -> Vec<Id> {
     match *logic {

@@ -12,6 +12,7 @@ mod formula;
 mod model;
 mod pickle;
 mod search;
+mod selection;
 
 #[pyo3::pymodule]
 mod _core {

@@ -108,6 +108,11 @@ impl Model {
         self.model.soft_names()
     }
 
+    /// The number of calls of `add`, by which a constraint without a name is called.
+    fn statement_count(&self) -> usize {
+        self.model.constraints().len()
+    }
+
     /// The numbers of soft and of hard constraints.
     fn counts(&self) -> (usize, usize) {
         (self.model.soft_count(), self.model.hard_count())

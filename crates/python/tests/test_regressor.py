@@ -7,7 +7,9 @@ import polars as pl
 import pytest
 from scipy.optimize import Bounds
 from sklearn.base import clone
+from sklearn.datasets import make_regression
 from sklearn.exceptions import ConvergenceWarning, NotFittedError
+from sklearn.linear_model import RANSACRegressor
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -171,3 +173,74 @@ def through_the_origin(X, slope):
 @pytest.mark.filterwarnings("ignore")
 def test_it_passes_the_checks_of_scikit_learn():
     check_estimator(ConsensusRegressor(through_the_origin, [(-100, 100)], 0.5))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_linear_model_passes_them_too():
+    # At the usual tolerance, ten features of noise take the whole time limit.
+    check_estimator(ConsensusRegressor(tolerance=1000))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "options", [{}, {"residual_threshold": 30}, {"loss": "squared_error", "residual_threshold": 900}]
+)
+def test_it_stands_in_for_ransac(options):
+    X, y, slope = make_regression(200, 1, noise=5, bias=1000, coef=True, random_state=0)
+    y[:20] -= 500
+    ours, theirs = (
+        kind(random_state=0, **options).fit(X, y) for kind in (ConsensusRegressor, RANSACRegressor)
+    )
+    assert {name for name in vars(theirs) if name.endswith("_")} <= set(vars(ours))
+    assert ours.tolerance_ == options.get("residual_threshold", np.median(abs(y - np.median(y))))
+    assert ours.inlier_mask_.tolist() == [False] * 20 + [True] * 180
+    assert ours.coef_ == ours.estimator_.coef_ == pytest.approx([float(slope)], abs=1)
+    assert ours.predict(X) == pytest.approx(theirs.predict(X), abs=1)
+    assert (ours.ranges_[:, 0] < ours.params_).all()
+    assert (ours.params_ < ours.ranges_[:, 1]).all()
+
+
+def test_a_refit_that_loses_an_inlier_is_not_the_answer():
+    fitted = ConsensusRegressor(tolerance=1, fit_intercept=False).fit(np.ones((5, 1)), [0, 0, 0, 0, 1.9])
+    assert fitted.estimator_.coef_ == pytest.approx([0.38])
+    assert 0.9 <= fitted.predict([[1]])[0] <= 1
+    bounded = ConsensusRegressor(bounds=[(0.5, 9), (0, 0)], tolerance=1)
+    with pytest.warns(ConvergenceWarning, match="lower bound 0.5"):
+        assert bounded.fit(np.ones((3, 1)), np.zeros(3)).coef_[0] >= 0.5
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"loss": lambda y, predicted: np.linalg.norm(y - predicted, axis=1)},
+        {"function": lambda X, a, b: X * np.stack([a, b])},
+    ],
+)
+def test_a_sample_is_an_inlier_in_all_its_outputs_or_in_none(options):
+    X = np.arange(1.0, 13)[:, None]
+    Y = X * [2, -1]
+    Y[:3] += [[9, 0], [0, 9], [0.07, -0.07]]
+    fitted = ConsensusRegressor(tolerance=0.1, fit_intercept=False, **options).fit(X, Y)
+    assert fitted.inlier_mask_.tolist() == [False, False, "loss" in options] + [True] * 9
+    assert fitted.predict([[10]]) == pytest.approx(np.array([[20, -10]]), abs=0.1)
+
+
+def test_dates_are_days_in_any_unit():
+    dates = np.arange("2024-01-01", "2024-01-11", dtype="M8[D]")
+    for kind in (pd.DataFrame, pl.DataFrame):
+        fitted = ConsensusRegressor(tolerance=0.1).fit(
+            kind({"on": dates.astype("M8[ns]")}), 2 * np.arange(10)
+        )
+        assert fitted.coef_ == pytest.approx([2])
+        assert fitted.predict(kind({"on": dates[3:4]})) == pytest.approx([6])
+
+
+def test_an_estimator_of_an_earlier_release_still_works():
+    X, y = samples()
+    fitted = regressor().fit(X, y)
+    expected = fitted.predict(X)
+    for name in ("residual_threshold", "loss", "fit_intercept", "random_state", "_outputs"):
+        delattr(fitted, name)
+    assert np.array_equal(pickle.loads(pickle.dumps(fitted)).predict(X), expected)
+    assert np.array_equal(clone(fitted).fit(X, y).predict(X), expected)

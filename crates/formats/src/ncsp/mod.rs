@@ -7,6 +7,7 @@ mod calls;
 mod cells;
 mod condition;
 mod declaration;
+mod embedded;
 mod expression;
 mod formula;
 mod lexer;
@@ -26,6 +27,7 @@ use std::path::{Path, PathBuf};
 use maxncsp_model::{Constraint, Model};
 use rustc_hash::FxHashSet;
 
+pub use embedded::call_on_vectors;
 pub use outline::{Piece, outline};
 pub use statement::CLAUSES;
 pub use tokens::RESERVED;

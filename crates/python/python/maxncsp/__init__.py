@@ -36,6 +36,7 @@ from ._functions import (
     tan,
     tanh,
 )
+from ._linear_algebra import rotation
 from ._model import Model, load, load_result
 from ._result import Interrupted, Near, Picture, Progress, Region, Result, Root
 
@@ -74,6 +75,7 @@ __all__ = [
     "maximum",
     "minimum",
     "pi",
+    "rotation",
     "sin",
     "sinc",
     "sinh",

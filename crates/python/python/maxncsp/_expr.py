@@ -4,117 +4,36 @@ from __future__ import annotations
 
 import functools
 import math
-import sys
-from collections.abc import Callable
-from typing import Any, NamedTuple, NoReturn, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._data import read_data
 from ._float_mode import in_default_mode
-from ._interop import OnClassOnly, make_polars_defer
-from ._numbers import Number, column, enclose_column, fractions, heading, is_number, real
+from ._formula import Formula
+from ._grid import Grid, entrywise, rearranged
+from ._numbers import Number, is_number
+from ._times import Time
 
-Operand: TypeAlias = "Expr | Number | ArrayLike"
-
-
-class Shape(NamedTuple):
-    """The rows of a formula, and the variables that it may use."""
-
-    rows: int | None = None
-    #: One token for each variable of its model, and the last axis that it uses.
-    tokens: list[str] | None = None
-    axis: int = -1
-
-    def joined(self, other: Shape) -> Shape:
-        if self.rows is not None and other.rows is not None and self.rows != other.rows:
-            raise ValueError(
-                f"arrays of unlike length meet in one constraint: {self.rows} and {other.rows} rows"
-            )
-        early, late = (self, other) if self.axis <= other.axis else (other, self)
-        if late.tokens is not None and not early.belongs_to(late.tokens):
-            raise ValueError("variables of two different models meet in one constraint")
-        return Shape(other.rows if self.rows is None else self.rows, late.tokens, late.axis)
-
-    def belongs_to(self, tokens: list[str]) -> bool:
-        return self.tokens is None or (
-            self.axis < len(tokens) and tokens[self.axis] == self.tokens[self.axis]
-        )
+Operand: TypeAlias = "Expr | Number | Time | ArrayLike | Sequence[Operand]"
 
 
-class _Formula:
-    """What expressions and conditions share: NumPy and pandas leave the arithmetic to them."""
+class Expr(Formula):
+    """A real function of a model's variables, or an array of them, such as one for each row of some data.
 
-    __slots__ = ("_shape",)
-    _shape: Shape
-    __pandas_priority__ = 5000
-    __array_priority__ = 5000.0
-
-    @OnClassOnly
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        function = _FUNCTIONS.get(ufunc.__name__)
-        if function is None or method != "__call__":
-            _refuse(ufunc.__name__ if method == "__call__" else f"{ufunc.__name__}.{method}")
-        _check_options(ufunc.__name__, options)
-        return function(*inputs)
-
-    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
-        if function is not np.clip:
-            _refuse(function.__name__)
-        return _clip(*arguments, **options)
-
-    @property
-    def _data(self) -> NoReturn:
-        """Where masked arrays do not give way to an operand, they ask for this."""
-        raise TypeError(
-            "a masked array cannot be compared with an expression from the left, or meet one in np.ma's "
-            "functions: write `x >= column` for `column <= x`, or pass `column.compressed()`"
-        )
-
-    def __repr__(self) -> str:
-        rows = "" if self._shape.rows is None else f" of {self._shape.rows} rows"
-        return f"<maxncsp.{type(self).__name__}{rows}>"
-
-
-def _refuse(name: str) -> NoReturn:
-    raise TypeError(
-        f"the function `{name}` does not work on expressions. Row by row, they take arithmetic, powers, "
-        "logarithms, trigonometry, abs, hypot, minimum, maximum, clip, floor, ceil and sign"
-    )
-
-
-def _check_options(name: str, options: dict[str, Any]) -> None:
-    for option, value in options.items():
-        if option == "out" and value is not None:
-            raise TypeError("an array cannot hold an expression: write `a = a + x` for `a += x`")
-        if value is not None and not (option == "dtype" and np.dtype(value) == np.float64):
-            raise TypeError(f"`{name}` of an expression does not take `{option}=`")
-
-
-class Expr(_Formula):
-    """A real function of a model's variables. If it holds an array, it has one value for each row.
-
-    Expressions come from `Model.var`, and combine with numbers and arrays by `+ - * / **`, `abs` and
+    Expressions come from `Model.var`, and combine with numbers and arrays by `+ - * / ** @`, `abs` and
     NumPy's functions. Comparing one gives a `Condition`.
     """
 
-    __slots__ = ("_native",)
+    __slots__ = ()
     __hash__ = None  # type: ignore[assignment]
 
     def __init__(self, value: Operand) -> None:
-        """A number or an array as an expression, so that arithmetic on it is not rounded."""
-        if isinstance(value, np.ndarray) and value.ndim == 0:
-            value = value[()]
-        if isinstance(value, Expr):
-            self._native: _core.Expr = value._native
-            self._shape = value._shape
-        elif isinstance(value, Condition):
-            raise TypeError(
-                "a condition is not a number: put each comparison in brackets, as in (0 < x) & (x < 1)"
-            )
-        else:
-            self._native, self._shape = _constant(value)
+        """A number, an array or nested lists as an expression, so that arithmetic on it is not rounded."""
+        self._grid = _read(value)
 
     def between(self, low: Operand, high: Operand) -> Condition:
         """The condition `low <= self <= high`. A bound can be infinite."""
@@ -123,6 +42,32 @@ class Expr(_Formula):
             # With no bound at all, it still holds only where it is defined.
             return unary("Sign", self) < 2 if upper is None else self <= upper
         return self >= lower if upper is None else (self >= lower) & (self <= upper)
+
+    def sum(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Expr:
+        """As `np.sum`. An expression with rows needs `axis`."""
+        return Expr(np.sum(self, axis, keepdims=keepdims))
+
+    def mean(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Expr:
+        """As `np.mean`."""
+        return Expr(np.mean(self, axis, keepdims=keepdims))
+
+    def min(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Expr:
+        """As `np.min`."""
+        return Expr(np.min(self, axis, keepdims=keepdims))
+
+    def max(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Expr:
+        """As `np.max`."""
+        return Expr(np.max(self, axis, keepdims=keepdims))
+
+    def dot(self, other: Operand) -> Expr:
+        """As `np.dot`."""
+        return Expr(np.dot(self, Expr(other)))
+
+    def __matmul__(self, other: Operand) -> Expr:
+        return Expr(np.matmul(self, Expr(other)))
+
+    def __rmatmul__(self, other: Operand) -> Expr:
+        return Expr(np.matmul(Expr(other), self))
 
     def __add__(self, other: Operand) -> Expr:
         return binary("Add", self, other)
@@ -164,22 +109,22 @@ class Expr(_Formula):
         return unary("Abs", self)
 
     def __lt__(self, other: Operand) -> Condition:
-        return _compare("Lt", self, other)
+        return compare("Lt", self, other)
 
     def __le__(self, other: Operand) -> Condition:
-        return _compare("Le", self, other)
+        return compare("Le", self, other)
 
     def __gt__(self, other: Operand) -> Condition:
-        return _compare("Gt", self, other)
+        return compare("Gt", self, other)
 
     def __ge__(self, other: Operand) -> Condition:
-        return _compare("Ge", self, other)
+        return compare("Ge", self, other)
 
     def __eq__(self, other: Operand) -> Condition:  # type: ignore[override]
-        return _compare("Eq", self, other)
+        return compare("Eq", self, other)
 
     def __ne__(self, other: Operand) -> Condition:  # type: ignore[override]
-        return _compare("Ne", self, other)
+        return compare("Ne", self, other)
 
     def __and__(self, other: object) -> NoReturn:
         raise TypeError(_BRACKETS)
@@ -191,30 +136,38 @@ class Expr(_Formula):
 
     def __float__(self) -> NoReturn:
         raise TypeError(
-            "an expression has no single value: use NumPy's functions, such as np.exp for math.exp"
+            "an expression has no single value: use NumPy's functions, such as np.exp for math.exp, "
+            "and np.stack([x, y]) for a vector"
         )
 
 
 _BRACKETS = "& and | join conditions, and bind tighter than comparisons: write (0 <= x) & (x <= 1)"
 
 
-class Condition(_Formula):
+class Condition(Formula):
     """Comparisons of expressions, joined by `&`, `|` and `~`. It holds only where it is defined."""
 
-    __slots__ = ("_native",)
-    _native: _core.Condition
+    __slots__ = ()
+
+    def all(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Condition:
+        """Holds where every entry along `axis` does."""
+        return as_condition(np.all(self, axis, keepdims=keepdims))
+
+    def any(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Condition:
+        """Holds where some entry along `axis` does."""
+        return as_condition(np.any(self, axis, keepdims=keepdims))
 
     def __and__(self, other: Condition | ArrayLike) -> Condition:
-        return _join(_core.Condition.both, self, other)
+        return join(_core.Condition.both, self, other)
 
     def __or__(self, other: Condition | ArrayLike) -> Condition:
-        return _join(_core.Condition.either, self, other)
+        return join(_core.Condition.either, self, other)
 
     __rand__ = __and__
     __ror__ = __or__
 
     def __invert__(self) -> Condition:
-        return _condition(self._native.negated(), self._shape)
+        return Condition._of(entrywise(_core.Condition.negated, self._grid))
 
     def __bool__(self) -> NoReturn:
         raise TypeError(
@@ -224,26 +177,44 @@ class Condition(_Formula):
         )
 
 
-@in_default_mode
-def _constant(value: Any) -> tuple[_core.Expr, Shape]:
-    if is_number(value):
-        return _core.Expr.constant(real(value)), Shape()
-    lows, highs = enclose_column(value)
-    native = _core.Expr.column(lows.tobytes(), highs.tobytes(), fractions(value, lows, highs), heading(value))
-    return native, Shape(len(lows))
+def _read(value: Any, allowed: float = math.nan) -> Grid:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, Expr):
+        return value._grid
+    if isinstance(value, Condition):
+        raise TypeError(
+            "a condition is not a number: put each comparison in brackets, as in (0 < x) & (x < 1), "
+            "or write np.where(condition, 1, 0)"
+        )
+    if not _holds_formula(value):
+        return read_data(value, allowed)
+    items = [_read(item, allowed) for item in value]
+    shapes = list(dict.fromkeys(item.shape for item in items))
+    if len(shapes) > 1:
+        raise ValueError(f"a list holds expressions of unlike shape: {shapes[0]} and {shapes[1]}")
+    if isinstance(value, np.ndarray) and shapes[0] != value.shape[1:]:
+        raise TypeError("an array does not know the rows of the expressions in it: use np.stack for np.array")
+    return rearranged(np.stack, items)
+
+
+def _holds_formula(value: Any) -> bool:
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        value = value.ravel().tolist()
+    if not isinstance(value, list | tuple):
+        return isinstance(value, Formula)
+    kinds = set(map(type, value))
+    return any(issubclass(kind, Formula | list | tuple | np.ndarray) for kind in kinds) and any(
+        map(_holds_formula, value)
+    )
 
 
 @in_default_mode
 def _bound(value: Any, absent: float) -> Expr | None:
     """A bound, or None if it is the infinity that bounds nothing."""
-    if isinstance(value, _Formula):
-        return Expr(value)  # type: ignore[arg-type]
-    if np.ndim(value) == 0:
-        return None if value == absent else Expr(value)
-    # A row without a bound gets a number beyond every float, of which no more is known.
-    lows, highs = enclose_column(value, allowed=absent)
-    lows, highs = np.minimum(lows, sys.float_info.max), np.maximum(highs, -sys.float_info.max)
-    return expression(_core.Expr.column(lows.tobytes(), highs.tobytes()), Shape(len(lows)))
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    return None if is_number(value) and value == absent else Expr._of(_read(value, absent))
 
 
 def extremum(name: str, *operands: Operand) -> Expr:
@@ -253,94 +224,32 @@ def extremum(name: str, *operands: Operand) -> Expr:
     return functools.reduce(functools.partial(binary, name), others, Expr(first))
 
 
-def _clip(a: Operand, a_min: Any = None, a_max: Any = None, out: Any = None, **options: Any) -> Expr:
-    if (a_min is not None or a_max is not None) and options.keys() & {"min", "max"}:
-        raise ValueError("`clip` takes a_min and a_max, or min and max, but not both")
-    low, high = options.pop("min", a_min), options.pop("max", a_max)
-    _check_options("clip", {"out": out, **options})
-    value = Expr(a) if low is None else extremum("Max", a, low)
-    return value if high is None else extremum("Min", value, high)
-
-
-def expression(native: _core.Expr, shape: Shape) -> Expr:
-    make_polars_defer(to=_Formula)
-    made = object.__new__(Expr)
-    made._native, made._shape = native, shape
-    return made
-
-
-def _condition(native: _core.Condition, shape: Shape) -> Condition:
-    made = object.__new__(Condition)
-    made._native, made._shape = native, shape
-    return made
-
-
 def unary(name: str, value: Operand) -> Expr:
-    value = Expr(value)
-    return expression(value._native.unary(name), value._shape)
+    return Expr._of(entrywise(lambda cell: cell.unary(name), _read(value)))
 
 
 def binary(name: str, left: Operand, right: Operand) -> Expr:
-    left, right = Expr(left), Expr(right)
-    return expression(left._native.binary(name, right._native), left._shape.joined(right._shape))
+    return Expr._of(entrywise(lambda a, b: a.binary(name, b), _read(left), _read(right)))
 
 
-def _compare(name: str, left: Operand, right: Operand) -> Condition:
-    left, right = Expr(left), Expr(right)
-    return _condition(left._native.compare(name, right._native), left._shape.joined(right._shape))
+def compare(name: str, left: Operand, right: Operand) -> Condition:
+    return Condition._of(entrywise(lambda a, b: a.compare(name, b), _read(left), _read(right)))
 
 
-def _as_condition(value: Any) -> Condition:
-    """A condition as it is, or a mask of rows as one."""
+def as_condition(value: Any) -> Condition:
+    """A condition as it is, or a mask as one."""
     if isinstance(value, Condition):
         return value
     if isinstance(value, Expr) or np.asarray(value).dtype != bool:
         raise TypeError(_BRACKETS)
-    return _compare("Gt", value if np.ndim(value) == 0 else column(value, "the mask"), 0)
+    return compare("Gt", value, 0)
 
 
-def _join(
-    join: Callable[[_core.Condition, _core.Condition], _core.Condition], left: Any, right: Any
+def join(
+    connective: Callable[[_core.Condition, _core.Condition], _core.Condition], left: Any, right: Any
 ) -> Condition:
-    first, second = _as_condition(left), _as_condition(right)
-    return _condition(join(first._native, second._native), first._shape.joined(second._shape))
+    return Condition._of(entrywise(connective, as_condition(left)._grid, as_condition(right)._grid))
 
 
-pi = expression(_core.Expr.constant((math.pi, math.nextafter(math.pi, 4), None)), Shape())
+pi = Expr._of(Grid([_core.Expr.constant((math.pi, math.nextafter(math.pi, 4), None))]))
 """The real number, where `math.pi` is a float just below it."""
-
-_UNARY = {
-    "negative": "Neg", "absolute": "Abs", "fabs": "Abs", "square": "Sqr", "sqrt": "Sqrt",
-    "exp": "Exp", "log": "Ln", "log2": "Log2", "log10": "Log10",
-    "sin": "Sin", "cos": "Cos", "tan": "Tan", "arcsin": "Asin", "arccos": "Acos", "arctan": "Atan",
-    "sinh": "Sinh", "cosh": "Cosh", "tanh": "Tanh", "arcsinh": "Asinh", "arccosh": "Acosh",
-    "arctanh": "Atanh", "floor": "Floor", "ceil": "Ceil", "sign": "Sign",
-}  # fmt: skip
-_BINARY = {
-    "add": "Add", "subtract": "Sub", "multiply": "Mul", "divide": "Div", "power": "Pow", "float_power": "Pow",
-    "hypot": "Hypot", "arctan2": "Atan2",
-}  # fmt: skip
-_RELATIONS = {
-    "less": "Lt", "less_equal": "Le", "greater": "Gt", "greater_equal": "Ge",
-    "equal": "Eq", "not_equal": "Ne",
-}  # fmt: skip
-
-#: NumPy's functions, by name.
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: functools.partial(unary, native) for name, native in _UNARY.items()},
-    **{name: functools.partial(binary, native) for name, native in _BINARY.items()},
-    **{name: functools.partial(_compare, native) for name, native in _RELATIONS.items()},
-    **dict.fromkeys(["bitwise_and", "logical_and"], functools.partial(_join, _core.Condition.both)),
-    **dict.fromkeys(["bitwise_or", "logical_or"], functools.partial(_join, _core.Condition.either)),
-    **dict.fromkeys(["invert", "logical_not"], lambda condition: ~_as_condition(condition)),
-    **dict.fromkeys(["radians", "deg2rad"], lambda x: x * (pi / 180)),
-    **dict.fromkeys(["degrees", "rad2deg"], lambda x: x * (180 / pi)),
-    "minimum": functools.partial(extremum, "Min"),
-    "maximum": functools.partial(extremum, "Max"),
-    "clip": _clip,
-    "positive": Expr,
-    "reciprocal": lambda x: 1 / x,
-    "exp2": lambda x: 2**x,
-    "expm1": lambda x: unary("Exp", x) - 1,
-    "log1p": lambda x: unary("Ln", x + 1),
-}

@@ -1,4 +1,4 @@
-"""Makes other libraries' columns leave `column - x` to the expression, as NumPy's and pandas' do."""
+"""Makes other libraries' columns leave `column - x` to the expression, as NumPy's do."""
 
 from __future__ import annotations
 
@@ -7,7 +7,15 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-_OPERATORS = "add sub mul truediv pow lt le gt ge eq ne and or array_ufunc"
+_OPERATORS = "add sub mul truediv pow lt le gt ge eq ne and or matmul array_ufunc"
+#: The operators of each class that have no protocol for giving way.
+_STUBBORN = {
+    ("polars", "Series"): _OPERATORS,
+    ("polars", "DataFrame"): _OPERATORS,
+    ("pandas", "Index"): "array_ufunc",
+    ("pandas", "Series"): "matmul",
+    ("pandas", "DataFrame"): "matmul",
+}
 
 
 class OnClassOnly:
@@ -23,17 +31,18 @@ class OnClassOnly:
         return self._method if instance is None else None
 
 
-def make_polars_defer(to: type) -> None:
-    """If polars is loaded, makes its operators return `NotImplemented` for an operand of this type.
+def make_libraries_defer(to: type) -> None:
+    """Makes those operators return `NotImplemented` for an operand of this type, in the libraries now loaded.
 
-    It has no protocol for that, and would raise an error about converting the operand to a float.
+    They would raise an error about converting the operand to a float or an array.
     """
-    if hasattr(sys.modules.get("polars"), "Series"):
-        _wrap_operators(sys.modules["polars"].Series, to)
+    for (library, name), operators in _STUBBORN.items():
+        if library in sys.modules and (kind := getattr(sys.modules[library], name, None)):
+            _wrap_operators(kind, operators, to)
 
 
 @functools.cache
-def _wrap_operators(column_type: type, to: type) -> None:
+def _wrap_operators(column_type: type, operators: str, to: type) -> None:
     def deferring(method: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(method)
         def operator(*operands: Any, **options: Any) -> Any:
@@ -43,6 +52,6 @@ def _wrap_operators(column_type: type, to: type) -> None:
 
         return operator
 
-    for name in _OPERATORS.split():
+    for name in operators.split():
         if method := vars(column_type).get(f"__{name}__"):
             setattr(column_type, f"__{name}__", deferring(method))

@@ -11,15 +11,26 @@ from functools import partial
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core, _options
 from ._audit import Explanation, Verification, VerifyProgress, read_explanation, read_verification
-from ._expr import Condition, Expr, Shape, expression
+from ._expr import Condition, Expr
 from ._float_mode import in_default_mode
-from ._numbers import Number, enclose, enclose_column, exact_text, is_number, real, score
+from ._grid import Grid, Origin
+from ._numbers import Floats, Number, exact_text, score
 from ._result import Interrupted, Path, Progress, Result
+from ._statements import add_constraints, read_weights
+from ._times import Time
+from ._variables import find_axes, read_variables
 from ._waiting import wait_for
+
+
+class _Variables(dict[str, Expr]):
+    array: Callable[[str], Expr]
+
+    def __missing__(self, name: str) -> Expr:
+        return self.array(name)
 
 
 class Model:
@@ -33,15 +44,27 @@ class Model:
         self._tokens: list[str] = []
 
     @in_default_mode
-    def var(self, name: str, low: Number = -math.inf, high: Number = math.inf) -> Expr:
-        """Adds a variable with the domain `[low, high]`."""
+    def var(
+        self,
+        name: str,
+        low: Number | Time | ArrayLike = -math.inf,
+        high: Number | Time | ArrayLike = math.inf,
+        *,
+        shape: int | tuple[int, ...] = (),
+    ) -> Expr:
+        """Adds a variable with the domain `[low, high]`, or an array of them, whose bounds can be arrays.
 
-        def bound(value: Number, absent: float) -> tuple[float, float, str | None] | None:
-            return None if is_number(value) and value == absent else real(value, f"a bound of {name!r}")
-
-        axis = self._native.var(name, bound(low, -math.inf), bound(high, math.inf))
-        self._tokens.append(uuid.uuid4().hex)
-        return self._variable(axis)
+        The entries of a vector are called `name[1]`, `name[2]`, and those of a matrix `name[1, 1]`.
+        """
+        sizes, entries = read_variables(name, low, high, shape)
+        # On a copy, so that a fault in a later entry changes nothing.
+        native = self._native.copy() if sizes else self._native
+        if sizes and any(each.partition("[")[0] == name for each in native.variables()):
+            raise ValueError(f"the variable `{name}` is declared twice")
+        axes = [native.var(*entry) for entry in entries]
+        self._native = native
+        self._tokens.extend(uuid.uuid4().hex for _ in axes)
+        return self._variable(np.reshape(axes, sizes))
 
     @in_default_mode
     def soft(
@@ -57,51 +80,43 @@ class Model:
         `weight` is one number or one for each row, rounded to 12 significant digits.
         A row is called `name[label]`; without labels, rows count from 1.
         """
-        weights = np.array(enclose(weight, "the weight")[:1]) if is_number(weight) else None
-        rows = None
-        if weights is None:
-            weights = enclose_column(weight, "the weight")[0]
-            rows = len(weights)
         first = self._native.counts()[0]
-        self._add(condition, name, rows, weights.tobytes(), labels)
+        self._add(condition, name, read_weights(weight), labels)
         return slice(first, self._native.counts()[0])
 
     def hard(self, condition: Condition, *, name: str = "", labels: Iterable[object] | None = None) -> None:
         """Adds a constraint that must hold, or one for each row."""
-        self._add(condition, name, None, None, labels)
+        self._add(condition, name, None, labels)
 
     def _add(
-        self,
-        condition: Condition,
-        name: str,
-        rows: int | None,
-        weights: bytes | None,
-        labels: Iterable[object] | None,
+        self, condition: Condition, name: str, weights: Floats | None, labels: Iterable[object] | None
     ) -> None:
         if not isinstance(condition, Condition):
             raise TypeError(
                 f"a constraint compares expressions of the variables, such as x <= 1; "
                 f"this is of type {type(condition).__name__}"
             )
-        if not condition._shape.belongs_to(self._tokens):
+        if not condition._grid.origin.belongs_to(self._tokens):
             raise ValueError("the constraint uses a variable of another model")
-        if isinstance(labels, str):
-            raise TypeError("labels has one entry for each row; to name the constraint, use name=")
-        texts = None if labels is None else [str(label) for label in labels]
-        self._native.add(condition._native, name, rows, weights, texts)
+        self._native = add_constraints(self._native, condition, name, weights, labels)
 
     @property
     def variables(self) -> dict[str, Expr]:
-        """Each variable by its name, in the order of the axes."""
-        return {name: self._variable(axis) for axis, name in enumerate(self._native.variables())}
+        """Each variable by its name, in the order of the axes. A vector's name gives all its entries."""
+        names = self._native.variables()
+        found = _Variables({name: self._variable(np.array(axis)) for axis, name in enumerate(names)})
+        found.array = lambda name: self._variable(find_axes(name, names))
+        return found
 
     @property
     def constraints(self) -> list[str]:
         """The name of each soft constraint."""
         return self._native.constraints()
 
-    def _variable(self, axis: int) -> Expr:
-        return expression(_core.Expr.variable(axis), Shape(None, self._tokens, axis))
+    def _variable(self, axes: NDArray[np.intp]) -> Expr:
+        numbers = axes.ravel().tolist()
+        cells = [_core.Expr.variable(axis) for axis in numbers]
+        return Expr._of(Grid(cells, axes.shape, None, Origin(self._tokens, max(numbers))))
 
     def _snapshot(self, tolerance: Number | str | None) -> _core.Model:
         """A copy that later changes do not reach."""

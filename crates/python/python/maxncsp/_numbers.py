@@ -76,16 +76,27 @@ def heading(values: Any) -> str | None:
     return name.encode(errors="replace").decode() if isinstance(name, str) and name else None
 
 
-def column(values: Any, what: str) -> NDArray[Any]:
-    """An array with one entry for each row; a matrix of one column counts."""
+def named(values: Any, what: str) -> str:
+    """What to call an array in a message."""
+    return f"the column {values.name!r}" if heading(values) else what
+
+
+def unmasked(values: Any, what: str) -> NDArray[Any]:
+    """An array of one axis or more."""
     if np.ma.is_masked(values):
         raise ValueError(f"{what} has masked entries: drop those rows first")
     # NumPy would round a list that mixes floats with large integers.
     array = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
-    if array.ndim == 2 and array.shape[1] == 1:
-        return array[:, 0]
     if array.ndim == 0:
         raise TypeError(f"{what} must be a number or an array, not {type(values).__name__}")
+    return array
+
+
+def column(values: Any, what: str) -> NDArray[Any]:
+    """An array with one entry for each row; a matrix of one column counts."""
+    array = unmasked(values, what)
+    if array.ndim == 2 and array.shape[1] == 1:
+        return array[:, 0]
     if array.ndim != 1:
         raise ValueError(f"{what} has the shape {array.shape}: use one column at a time, such as X[:, 0]")
     return array
@@ -93,8 +104,7 @@ def column(values: Any, what: str) -> NDArray[Any]:
 
 def enclose_column(values: Any, what: str = "the data", allowed: float = math.nan) -> tuple[Floats, Floats]:
     """`enclose` for each entry of an array, a list or a frame's column. One infinity can be `allowed`."""
-    if isinstance(getattr(values, "name", None), str):
-        what = f"the column {values.name!r}"
+    what = named(values, what)
     array = column(values, what)
     if array.dtype.kind not in "biufO":
         raise TypeError(f"{what} must hold real numbers, not {array.dtype}")

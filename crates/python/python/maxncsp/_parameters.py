@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ._numbers import Number
+from ._variables import entry_name
 
 #: From a warning here to the caller of `fit`.
 _STACK_LEVEL = 5
@@ -30,7 +32,13 @@ class Parameters:
 
 
 def read_parameters(function: Callable[..., Any], bounds: Any) -> Parameters:
+    if not callable(function):
+        raise TypeError(f"function must be a function, or None for a linear model, not {function!r}")
     declared = _declared(function)
+    if bounds is None:
+        bounds = {each.name: (-math.inf, math.inf) for each in declared if each.default is each.empty}
+        if not bounds:
+            raise ValueError("function names no parameter after X, so bounds must have a pair for each")
     if isinstance(bounds, Mapping):
         _check_pairs(list(bounds.values()))
         return _by_name(declared, dict(bounds))
@@ -43,6 +51,41 @@ def read_parameters(function: Callable[..., Any], bounds: Any) -> Parameters:
         _check_pairs(pairs)
         _check_not_transposed(pairs, is_list=isinstance(bounds, list))
     return Parameters({f"p{index}": pair for index, pair in enumerate(pairs)}, len(pairs))
+
+
+@dataclass(frozen=True)
+class Linear:
+    """The layout of a linear model's parameters: `coef` row by row, and then `intercept`."""
+
+    #: The shape of one sample's targets.
+    outputs: tuple[int, ...]
+    features: int
+    has_intercept: bool
+
+    def parameters(self, bounds: Any) -> Parameters:
+        names = [entry_name("coef", index) for index in np.ndindex(*self.outputs, self.features)]
+        names += [entry_name("intercept", index) for index in np.ndindex(self.outputs) if self.has_intercept]
+        if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+            bounds = np.stack(np.broadcast_arrays(bounds.lb, bounds.ub), axis=-1)
+        pairs = np.array((-math.inf, math.inf) if bounds is None else bounds, dtype=object)
+        if pairs.shape not in ((2,), (1, 2), (len(names), 2)):
+            raise ValueError(
+                f"the bounds of a linear model are one pair (low, high), or {len(names)} of them: one for "
+                "each coefficient and then for each intercept"
+            )
+        pairs = np.broadcast_to(pairs, (len(names), 2))
+        return Parameters(dict(zip(names, map(tuple, pairs), strict=True)), len(names))
+
+    def split(self, values: Any) -> tuple[Any, Any]:
+        """The coefficients and the intercept, from a vector of numbers or expressions."""
+        count = math.prod(self.outputs) * self.features
+        intercept = values[count:].reshape(self.outputs)[()] if self.has_intercept else 0.0
+        return values[:count].reshape(*self.outputs, self.features), intercept
+
+    def __call__(self, samples: Any, *values: Any) -> Any:
+        coefficients, intercept = self.split(np.stack(values))
+        products = np.asarray(samples) @ coefficients.T
+        return products + intercept if self.has_intercept else products
 
 
 def _declared(function: Callable[..., Any]) -> list[inspect.Parameter]:

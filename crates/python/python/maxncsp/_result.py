@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._float_mode import in_default_mode
 from ._numbers import Floats, score
+from ._variables import find_axes
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -130,6 +131,15 @@ class Result:
             name: {"calls": calls, "work": work, "successes": successes}
             for name, (calls, work, successes) in facts["techniques"]
         }
+
+    def __getitem__(self, name: str) -> Any:
+        """A variable at `point`: a float, or an array in the variable's shape."""
+        axes = find_axes(name, self.variables)
+        if self.point is None:
+            raise ValueError(f"{name!r} has no value, as no point was found: the status is {self.status!r}")
+        return self.point[axes] if axes.ndim else float(self.point[axes])
+
+    __iter__ = None
 
     @cached_property
     def constraints(self) -> list[str]:

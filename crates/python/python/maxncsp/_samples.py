@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ._data import frame_columns
 from ._numbers import Floats
+from ._times import days, is_time, plain_times, ticks
 
 
 class Samples(np.ndarray[Any, np.dtype[np.float64]]):
@@ -44,3 +46,24 @@ class Samples(np.ndarray[Any, np.dtype[np.float64]]):
     def _lacks(self, name: str) -> str:
         known = f"it has {', '.join(self._names)}" if self._names else "only a data frame has names"
         return f"X has no column {name!r}: {known}"
+
+
+def with_times_as_days(table: Any) -> Any:
+    """Dates and durations as days, in floats. scikit-learn would count them in their own unit."""
+    columns = frame_columns(table)
+    if columns is None:
+        return _float_days(table) if hasattr(table, "dtype") else table
+    converted = [_float_days(column) for column in columns]
+    if all(new is old for new, old in zip(converted, columns, strict=True)):
+        return table
+    return type(table)({column.name: np.asarray(new) for column, new in zip(columns, converted, strict=True)})
+
+
+def _float_days(values: Any) -> Any:
+    array = np.asarray(plain_times(values))
+    if array.dtype.kind in "mM":
+        counts, in_day = ticks(array, "a time")
+        return counts / float(in_day)
+    if array.dtype.kind == "O" and any(map(is_time, array.flat)):
+        return np.array([days(cell, "a time") for cell in array.flat], dtype=float).reshape(array.shape)
+    return values
