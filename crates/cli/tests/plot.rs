@@ -28,3 +28,30 @@ fn pictures_are_written_and_bad_requests_are_refused() {
     }
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 4);
 }
+
+#[test]
+fn a_fit_shows_its_data_under_the_names_of_its_columns() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = "when,<b>&level\n2020-01-01,1\n2021-01-01,2\n2022-01-01,9\n2023-01-01,4\n2024-01-01,5\n";
+    let model = r#"var start, rise in [0, 3]
+soft for r in "t.csv": abs(r["<b>&level"] - start - rise * (days(r.when) - days("2020-01-01")) / 365) <= 0.1"#;
+    fs::write(folder.path().join("t.csv"), table).unwrap();
+    fs::write(folder.path().join("m.ncsp"), model).unwrap();
+    let picture = |options: &[&str]| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_maxncsp"));
+        command.current_dir(&folder).args(["solve", "m.ncsp", "--box-budget", "200", "--plot", "-"]);
+        String::from_utf8(command.args(options).output().unwrap().stdout).unwrap()
+    };
+
+    let data = picture(&[]);
+    for text in
+        [">when<", "\">&lt;b&gt;&amp;level<", ">2022-01<", "keeps 4 of the 5 rows", "swept by all best fits"]
+    {
+        assert!(data.contains(text), "{text}");
+    }
+    assert!(
+        data.lines().any(|line| line.contains("rotate") && line.contains("level")) && !data.contains("rise")
+    );
+    let variables = picture(&["--plot-axes", "rise,start"]);
+    assert!(variables.contains(">rise<") && !variables.contains("level"));
+}

@@ -217,6 +217,11 @@ impl Regions {
         self.owners[..self.inner_count].iter().copied()
     }
 
+    /// The group of each inner box, then of each boundary box. Unconfirmed groups follow the confirmed ones.
+    pub(crate) fn owners(&self) -> &[usize] {
+        &self.owners
+    }
+
     /// The index of the region for which a proved point stands, or else of the first whose hull holds it.
     pub(crate) fn of_point(&self, point: &Witness) -> Option<usize> {
         let (regions, sides) = (self.confirmed.iter(), point.sides());

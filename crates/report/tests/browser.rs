@@ -8,9 +8,9 @@ use std::{
 };
 
 use maxncsp_interval::Interval;
-use maxncsp_model::{Constraint, Model, Score};
+use maxncsp_model::{Constraint, Expr, Model, Score};
 use maxncsp_report::Plot;
-use maxncsp_search::{Solution, internal::SolutionParts};
+use maxncsp_search::{Settings, Solution, internal::SolutionParts, solve};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -128,6 +128,24 @@ impl Browser {
         serde_json::from_value(self.ask(&script)).unwrap()
     }
 
+    /// The point of the window at which the page shows these coordinates.
+    fn pixel(&mut self, [x, y]: [f64; 2]) -> [f64; 2] {
+        let script =
+            format!("(r => [r.x + pixel(0, {x}), r.y + pixel(1, {y})])(canvas.getBoundingClientRect())");
+        serde_json::from_value(self.ask(&script)).unwrap()
+    }
+
+    fn tip_on(&mut self, point: [f64; 2]) -> String {
+        let at = self.pixel(point);
+        self.tip_at(at)
+    }
+
+    /// What is written on the canvas when it is drawn.
+    fn words(&mut self) -> Vec<String> {
+        let script = "(words => { pen.fillText = (text) => words.push(text); draw(); delete pen.fillText; return words; })([])";
+        serde_json::from_value(self.ask(script)).unwrap()
+    }
+
     fn tip_at(&mut self, at: [f64; 2]) -> String {
         self.mouse("mouseMoved", at, json!({}));
         self.ask("element('tip').hidden ? '' : element('tip').innerText").as_str().unwrap().to_owned()
@@ -176,7 +194,7 @@ fn example(dimension: usize) -> (Model, Solution) {
 }
 
 #[test]
-fn the_page_zooms_pans_changes_axes_and_names_constraints() {
+fn the_page_zooms_pans_changes_axes_and_names_constraints_and_rows() {
     let mut browser = Browser::start();
     let (model, solution) = example(3);
     browser.open("three.html", &Plot::new(&model, &solution).unwrap());
@@ -225,4 +243,52 @@ fn the_page_zooms_pans_changes_axes_and_names_constraints() {
         let legend = browser.ask("element('legend').innerText");
         assert!(legend.as_str().unwrap().contains(["score", "soft constraints"][dimension - 1]));
     }
+    the_points_of_a_fit_name_their_rows(&mut browser);
+    circles_are_round_and_show_their_names(&mut browser);
+}
+
+fn open_solved(browser: &mut Browser, name: &str, model: &Model) {
+    let solution = solve(model, &Settings::default().with_epsilon(0.02)).unwrap();
+    browser.open(name, &Plot::new(model, &solution).unwrap());
+}
+
+fn the_points_of_a_fit_name_their_rows(browser: &mut Browser) {
+    let mut model = Model::new();
+    let [slope, start] = ["slope", "start"].map(|name| model.var(name, -3.0, 3.0).unwrap());
+    let (x, y) = (Expr::column([0.0, 1.0, 2.0, 3.0, 4.0]), Expr::column([1.0, 2.0, 7.5, 4.0, 5.0]));
+    let rows = Constraint::soft((slope * x + start - y).abs().le(0.2)).named("run");
+    model.add(rows.with_labels(["a", "b", "</script><img src=x>", "d", "e"])).unwrap();
+    open_solved(browser, "line.html", &model);
+
+    let outlier = middle(browser.painted("d55e00"));
+    assert_eq!(browser.tip_at(outlier), "run[</script><img src=x>]\noutlier\nx: 2\ny: 7.5");
+    assert_eq!(browser.ask("document.images.length"), 0);
+    browser.mouse("mouseWheel", outlier, json!({"deltaX": 0, "deltaY": 200}));
+    assert_eq!(browser.tip_on([3.0, 4.0]), "run[d]\ninlier\nx: 3\ny: 4");
+    assert_eq!(browser.tip_on([2.5, 3.5]), "the best fit");
+    assert_eq!(browser.tip_on([3.5, 2.0]), "");
+
+    browser.click("tab1");
+    assert!(browser.words().contains(&"slope".to_owned()));
+    assert!(browser.tip_on([1.0, 1.0]).starts_with("One inner box"));
+}
+
+fn circles_are_round_and_show_their_names(browser: &mut Browser) {
+    let mut model = Model::new();
+    let (x, y) = (model.var("x", -9.0, 9.0).unwrap(), model.var("y", -5.0, 5.0).unwrap());
+    let [across, up, range] =
+        [[4.0, 0.0, -4.0, 1.0], [0.0, 4.0, 0.0, -4.0], [4.0, 4.0, 4.0, 1.5]].map(Expr::column);
+    let rows = Constraint::soft(((x - across).hypot(y - up) - range).abs().le(0.1)).named("range");
+    model.add(rows.with_labels(["east", "north", "west", "<echo>"])).unwrap();
+    open_solved(browser, "ranges.html", &model);
+    let check = |browser: &mut Browser, point, tip| {
+        let ([left, bottom], [right, top]) = (browser.pixel([0.0; 2]), browser.pixel([1.0; 2]));
+        assert!((right - left - (bottom - top)).abs() < 1e-6, "the scales are equal");
+        assert!(browser.words().contains(&"range[<echo>]".to_owned()));
+        assert_eq!(browser.tip_on(point), tip);
+    };
+    check(browser, [2.5, -4.0], "range[<echo>]\nrange given up");
+    browser.click("tab2");
+    browser.click("domain");
+    check(browser, [2.6, -4.0], "range[<echo>]\ngiven up");
 }

@@ -171,3 +171,22 @@ fn foreign_solutions_and_unknown_formats_are_refused() {
     assert_eq!(PlotFormat::from_path("a.b/Picture.PNG"), Ok(PlotFormat::Png));
     assert_eq!(PlotFormat::from_path("picture.pdf"), Err(PlotError::UnknownFormat));
 }
+
+#[test]
+fn a_plane_with_distances_has_equal_scales_and_shows_what_is_given_up() {
+    let mut model = Model::new();
+    let (x, y) = (model.var("x", -9.0, 9.0).unwrap(), model.var("y", -2.0, 2.0).unwrap());
+    model.add(Constraint::soft(x.hypot(y).le(1.9)).with_weight(2)).unwrap();
+    model.add(Constraint::soft((x - 5.0).hypot(y).le(1.0)).named("far")).unwrap();
+    let solution = solve(&model, &Settings::default().with_epsilon(0.2)).unwrap();
+    let plot = Plot::new(&model, &solution).unwrap();
+    assert!(says(&plot, "constraints given up") && says(&plot, "far"));
+
+    let image = Pixmap::decode_png(&plot.to_png()).unwrap();
+    let in_first_panel = |pixel: &(usize, usize)| pixel.0 < 1000 && (180..960).contains(&pixel.1);
+    let disc: Vec<_> = pixels(&image, FIRST_COLOUR).into_iter().filter(in_first_panel).collect();
+    let (left, right) =
+        disc.iter().fold((usize::MAX, 0), |(low, high), pixel| (low.min(pixel.0), high.max(pixel.0)));
+    let tall = disc[disc.len() - 1].1 - disc[0].1;
+    assert!(tall > 100 && tall.abs_diff(right - left) < 12, "{tall} against {}", right - left);
+}

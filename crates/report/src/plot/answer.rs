@@ -1,12 +1,13 @@
 //! What every kind of picture needs to know of a solution.
 
-use std::cell::OnceCell;
+use std::{cell::OnceCell, collections::BTreeSet};
 
 use maxncsp_interval::Interval;
 use maxncsp_model::{Compiled, Model, Score};
 use maxncsp_search::{Solution, Status};
 
 use super::{
+    length,
     scene::Colour,
     view::{self, Frame, Span},
 };
@@ -57,6 +58,7 @@ pub struct Answer<'a> {
     level: f64,
     weights: Vec<Score>,
     compiled: OnceCell<Option<Compiled>>,
+    coordinate_pairs: OnceCell<BTreeSet<[usize; 2]>>,
 }
 
 impl<'a> Answer<'a> {
@@ -97,6 +99,7 @@ impl<'a> Answer<'a> {
             level: solution.level().map_or(0.0, Score::to_f64),
             weights: rows.map(|(constraint, row)| constraint.weight(row)).collect(),
             compiled: OnceCell::new(),
+            coordinate_pairs: OnceCell::new(),
         };
         if solution.dimension() == 1 {
             let height = |subset| answer.score(subset).map_or(answer.level, Score::to_f64);
@@ -107,6 +110,25 @@ impl<'a> Answer<'a> {
 
     pub fn compiled(&self) -> Option<&Compiled> {
         self.compiled.get_or_init(|| self.model.map(Compiled::new)).as_ref()
+    }
+
+    /// Whether the model measures a distance or an angle in the plane of two variables.
+    pub fn are_coordinates(&self, x: usize, y: usize) -> bool {
+        let pairs = || self.model.map(length::coordinate_pairs).unwrap_or_default();
+        self.coordinate_pairs.get_or_init(pairs).contains(&[x, y])
+    }
+
+    /// Whether there is a best point, and neither it nor any inner box or root counts this soft constraint.
+    pub fn is_given_up(&self, constraint: usize) -> bool {
+        let points = self.solution.witness().into_iter().chain(self.solution.roots());
+        let mut subsets = points.map(|point| point.subset()).chain(self.ranked.iter().copied());
+        self.solution.witness().is_some()
+            && subsets.all(|subset| self.solution.subsets()[subset].binary_search(&constraint).is_err())
+    }
+
+    /// The level of the boxes, if points that are not known to be the best reach it.
+    pub fn lesser_level(&self) -> Option<Score> {
+        self.solution.level().filter(|&level| Some(level) != self.solution.upper())
     }
 
     /// The weight of a subset, if the model is at hand.

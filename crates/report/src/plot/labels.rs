@@ -3,41 +3,42 @@
 use super::{
     answer::Answer,
     cover::Grid,
-    legend::SOFT_PEN,
     outline::Outline,
+    panel::Panel,
     scene::{self, Anchor, PAPER, Point, Scene, Text},
-    view::{Frame, Span},
-    viewport::{Panel, TICK_SIZE, shifted},
+    view::{self, Frame, overlaps},
+    viewport::{TICK_SIZE, shifted},
 };
 
 pub fn draw(panel: &Panel, answer: &Answer, outlines: &[Outline], scene: &mut Scene) {
     if outlines.is_empty() {
         return;
     }
-    let on_grid = |pixels: Frame| shifted(pixels, panel.corner.map(|at| -at));
-    let mut grid = Grid::new(panel.size[0] as usize);
-    for (_, shadow) in answer.shadows(panel.plane).filter(|&(_, shadow)| panel.shows(shadow)) {
-        grid.mark(on_grid(panel.place_frame(shadow)));
+    let on_grid = |pixels: Frame| shifted(pixels, panel.viewport.corner.map(|at| -at));
+    let mut grid = Grid::new(panel.viewport.size[0] as usize);
+    for (_, shadow) in answer.shadows(panel.plane).filter(|&(_, shadow)| panel.viewport.shows(shadow)) {
+        grid.mark(on_grid(panel.viewport.place_frame(shadow)));
     }
     let boxes = grid.rectangles();
-    let inside = panel.place_frame(panel.frame);
-    let best_point = answer.best_point(panel.plane).map(|point| point.map(|at| Span { low: at, high: at }));
-    let mut taken: Vec<Frame> =
-        best_point.iter().map(|&point| panel.place_frame(point).map(|span| span.widened(12.0))).collect();
+    let inside = panel.viewport.place_frame(panel.viewport.frame);
+    let best_point = answer.best_point(panel.plane).map(view::at);
+    let mut taken: Vec<Frame> = best_point
+        .iter()
+        .map(|&point| panel.viewport.place_frame(point).map(|span| span.widened(12.0)))
+        .collect();
     taken.extend(panel.closer_mark());
 
     for outline in outlines {
-        let name = scene::fitted(&answer.constraint_name(outline.hard, outline.index), TICK_SIZE, 120.0);
+        let name = scene::fitted(&outline.name, TICK_SIZE, 120.0);
         let width = scene::text_width(&name, TICK_SIZE);
         let beside = |[x, y]: Point| {
             [[x - width / 2.0, y - 5.0], [x + 7.0, y], [x - width - 7.0, y], [x - width / 2.0, y + 15.0]]
         };
-        let area = |[x, y]: Point| [Span { low: x, high: x + width }, Span { low: y - 10.0, high: y + 2.5 }];
+        let area = |start| scene::text_area(start, width);
         let is_free = |area: &Frame| {
-            (0..2).all(|side| {
-                inside[side].low + 2.0 < area[side].low && area[side].high < inside[side].high - 2.0
-            }) && !overlaps(&taken, *area)
-                && !pieces(panel, outlines).any(|piece| crosses(piece, *area))
+            view::encloses(inside, *area)
+                && !overlaps(&taken, *area)
+                && pieces(panel, outlines).all(|piece| view::crossing(piece, *area).is_none())
         };
         let free = highest_first(panel, outline).into_iter().flat_map(beside).map(area).filter(is_free);
         let clear = free.clone().find(|&area| !overlaps(&boxes, on_grid(area)));
@@ -46,7 +47,10 @@ pub fn draw(panel: &Panel, answer: &Answer, outlines: &[Outline], scene: &mut Sc
             scene.rectangles(vec![area.map(|span| span.widened(span.width() + 2.0))], Some(PAPER), None);
         }
         let at = [area[0].low, area[1].high - 2.5];
-        scene.text(Text { colour: SOFT_PEN.colour, ..Text::new(&name, at, TICK_SIZE, Anchor::Start) });
+        scene.text(Text {
+            colour: outline.kind.pen(false).colour,
+            ..Text::new(&name, at, TICK_SIZE, Anchor::Start)
+        });
         taken.push(area);
     }
 }
@@ -54,7 +58,7 @@ pub fn draw(panel: &Panel, answer: &Answer, outlines: &[Outline], scene: &mut Sc
 /// The straight pieces of some outlines, in pixels.
 fn pieces(panel: &Panel, outlines: &[Outline]) -> impl Iterator<Item = [Point; 2]> {
     let pairs = outlines.iter().flat_map(|outline| &outline.lines).flat_map(|line| line.windows(2));
-    pairs.map(|pair| [panel.at_share(pair[0]), panel.at_share(pair[1])])
+    pairs.map(|pair| [panel.viewport.at_share(pair[0]), panel.viewport.at_share(pair[1])])
 }
 
 /// Some hundreds of points along an outline.
@@ -65,17 +69,4 @@ fn highest_first(panel: &Panel, outline: &Outline) -> Vec<Point> {
     let mut points: Vec<Point> = pieces(panel, std::slice::from_ref(outline)).flat_map(along).collect();
     points.sort_by(|a, b| a[1].total_cmp(&b[1]));
     points.iter().copied().step_by(1 + points.len() / 400).collect()
-}
-
-fn overlaps(others: &[Frame], area: Frame) -> bool {
-    others.iter().any(|other| other[0].meets(area[0]) && other[1].meets(area[1]))
-}
-
-fn crosses([from, to]: [Point; 2], area: Frame) -> bool {
-    let [x, y] = [0, 1].map(|side| {
-        let [a, b] =
-            [area[side].low, area[side].high].map(|end| (end - from[side]) / (to[side] - from[side]));
-        Span { low: a.min(b), high: a.max(b) }
-    });
-    x.low.max(y.low).max(0.0) <= x.high.min(y.high).min(1.0)
 }

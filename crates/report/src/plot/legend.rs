@@ -2,14 +2,15 @@
 
 use super::{
     answer::{Answer, BOUNDARY, COLOURS, OTHERS, grouped},
+    outline::Kind,
     scene::{self, Anchor, Colour, INK, PAPER, Pen, Point, Scene, Shape, Text},
     view::Span,
 };
 
-pub const SOFT_PEN: Pen = Pen::solid(Colour(0x41566b), 1.0);
-pub const HARD_PEN: Pen = Pen { colour: INK, width: 1.2, dashed: true };
 pub const SCORE_PEN: Pen = Pen::solid(INK, 1.3);
 pub const RULED_OUT: Colour = Colour(0xe9e9e9);
+/// The opacity of a colour that lets the points under it show.
+pub const WASH: f64 = 0.5;
 const SIZE: f64 = 12.0;
 
 pub fn best_point(centre: Point) -> Shape {
@@ -28,11 +29,17 @@ pub fn ring(centre: Point) -> Shape {
     Shape::Circle { centre, radius: 7.0, fill: None, edge: Pen::solid(INK, 0.8) }
 }
 
+pub fn crosses(centres: impl IntoIterator<Item = Point>, radius: f64, colour: Colour) -> Shape {
+    let strokes =
+        |[x, y]: Point| [radius, -radius].map(|rise| vec![[x - radius, y - rise], [x + radius, y + rise]]);
+    let pen = Pen::solid(colour, 0.2 + 0.4 * radius);
+    Shape::Lines { lines: centres.into_iter().flat_map(strokes).collect(), pen }
+}
+
 /// Which marks the panels have used.
 #[derive(Default)]
 pub struct Key {
-    pub soft: bool,
-    pub hard: bool,
+    pub outlines: [bool; Kind::ALL.len()],
     pub is_sample: bool,
     pub score: bool,
     pub ruled_out: bool,
@@ -42,43 +49,66 @@ pub struct Key {
     pub near_point: bool,
 }
 
-enum Symbol {
+#[derive(Clone, Copy)]
+pub enum Symbol {
     Swatch(Colour),
+    /// A colour with the opacity [`WASH`].
+    Wash(Colour),
     Line(Pen),
+    Dot(Colour),
+    Cross(Colour),
     Mark(fn(Point) -> Shape),
 }
 
-/// Draws the legend in rows from `corner`, and returns the height that it took.
-pub fn draw(answer: &Answer, key: &Key, scene: &mut Scene, corner: Point, room: f64) -> f64 {
-    let soft = if key.is_sample { "soft constraints (a sample)" } else { "soft constraints" };
-    let marks = [
-        (key.soft, Symbol::Line(SOFT_PEN), soft),
-        (key.hard, Symbol::Line(HARD_PEN), "hard constraints"),
-        (key.score, Symbol::Line(SCORE_PEN), "score"),
-        (key.ruled_out, Symbol::Swatch(RULED_OUT), "ruled out"),
-        (key.rings, Symbol::Mark(ring), "boxes too small to see"),
-        (key.best_point, Symbol::Mark(best_point), "a best point"),
-        (key.roots, Symbol::Mark(root), "other proved solutions"),
-        (key.near_point, Symbol::Mark(near_point), "a point that holds to within rounding"),
-    ];
-    let marks = marks.into_iter().filter(|mark| mark.0).map(|(_, symbol, text)| (symbol, text.to_owned()));
-    let swatches = swatches(answer).into_iter().map(|(colour, text)| (Symbol::Swatch(colour), text));
+/// A symbol, and what it stands for.
+pub type Entry = (Symbol, String);
 
+impl Symbol {
+    pub fn at(self, [x, y]: Point) -> Shape {
+        let rectangles = vec![[Span { low: x - 9.0, high: x + 9.0 }, Span { low: y - 6.0, high: y + 6.0 }]];
+        match self {
+            Self::Swatch(colour) => Shape::Rectangles { rectangles, fill: Some(colour), edge: None },
+            Self::Wash(colour) => Shape::Rectangles { rectangles, fill: Some(colour.lighter()), edge: None },
+            Self::Line(pen) => Shape::Lines { lines: vec![vec![[x - 9.0, y], [x + 9.0, y]]], pen },
+            Self::Dot(colour) => Shape::Dots { centres: vec![[x, y]], radius: 3.0, colour },
+            Self::Cross(colour) => crosses([[x, y]], 3.0, colour),
+            Self::Mark(shape) => shape([x, y]),
+        }
+    }
+}
+
+impl Key {
+    /// The colours of the boxes, and then the marks that were used.
+    pub fn entries(&self, answer: &Answer) -> Vec<Entry> {
+        let outlines = Kind::ALL.into_iter().filter(|&kind| self.outlines[kind as usize]).map(|kind| {
+            let some = if self.is_sample && kind != Kind::Hard { " (a sample)" } else { "" };
+            (Symbol::Line(kind.pen(false)), kind.meaning().to_owned() + some)
+        });
+        let marks = [
+            (self.score, Symbol::Line(SCORE_PEN), "score"),
+            (self.ruled_out, Symbol::Swatch(RULED_OUT), "ruled out"),
+            (self.rings, Symbol::Mark(ring), "boxes too small to see"),
+            (self.best_point, Symbol::Mark(best_point), "a best point"),
+            (self.roots, Symbol::Mark(root), "other proved solutions"),
+            (self.near_point, Symbol::Mark(near_point), "a point that holds to within rounding"),
+        ];
+        let marks =
+            marks.into_iter().filter(|mark| mark.0).map(|(_, symbol, text)| (symbol, text.to_owned()));
+        let swatches = swatches(answer).into_iter().map(|(colour, text)| (Symbol::Swatch(colour), text));
+        swatches.chain(outlines).chain(marks).collect()
+    }
+}
+
+/// Draws the legend in rows from `corner`, and returns the height that it took.
+pub fn draw(entries: &[Entry], scene: &mut Scene, corner: Point, room: f64) -> f64 {
     let [mut x, mut y] = corner;
-    for (symbol, text) in swatches.chain(marks) {
-        let text = scene::fitted(&text, SIZE, room - 24.0);
+    for (symbol, text) in entries {
+        let text = scene::fitted(text, SIZE, room - 24.0);
         let width = 24.0 + scene::text_width(&text, SIZE);
         if x + width > corner[0] + room && x > corner[0] {
             (x, y) = (corner[0], y + 21.0);
         }
-        match symbol {
-            Symbol::Swatch(colour) => {
-                let swatch = [Span { low: x, high: x + 18.0 }, Span { low: y, high: y + 12.0 }];
-                scene.rectangles(vec![swatch], Some(colour), None);
-            }
-            Symbol::Line(pen) => scene.lines(vec![vec![[x, y + 6.0], [x + 18.0, y + 6.0]]], pen),
-            Symbol::Mark(shape) => scene.shapes.push(shape([x + 9.0, y + 6.0])),
-        }
+        scene.shapes.push(symbol.at([x + 9.0, y + 6.0]));
         scene.text(Text::new(&text, [x + 24.0, y + 10.5], SIZE, Anchor::Start));
         x += width + 20.0;
     }
@@ -86,7 +116,7 @@ pub fn draw(answer: &Answer, key: &Key, scene: &mut Scene, corner: Point, room: 
 }
 
 /// Each colour of the boxes, with its meaning.
-pub fn swatches(answer: &Answer) -> Vec<(Colour, String)> {
+fn swatches(answer: &Answer) -> Vec<(Colour, String)> {
     let named = if answer.ranked.len() > OTHERS { &answer.ranked[..OTHERS - 1] } else { &answer.ranked[..] };
     let mut swatches: Vec<_> = (named.iter().zip(&COLOURS[1..]))
         .map(|(&subset, &colour)| (colour, format!("inner: {}", describe(answer, subset, named))))

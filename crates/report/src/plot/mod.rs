@@ -1,10 +1,15 @@
 //! Pictures of a solution: SVG, PNG, and a page to explore.
 
 mod answer;
+mod axes;
+mod contour;
 mod cover;
+mod data;
+mod dates;
 mod figure;
 mod labels;
 mod legend;
+mod length;
 mod merge;
 mod outline;
 mod page;
@@ -24,7 +29,11 @@ use maxncsp_interval::with_default_float_mode;
 use maxncsp_model::Model;
 use maxncsp_search::Solution;
 
-use self::answer::{Answer, MOST_AXES};
+use self::{
+    answer::{Answer, MOST_AXES},
+    data::Charts,
+    scene::Scene,
+};
 
 /// The kind of file that a [`Plot`] is written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,9 +78,11 @@ pub enum PlotError {
     Axes,
 }
 
-/// A picture of a solution, zoomed to the answer and coloured by subset.
+/// A picture of a solution.
 ///
-/// One variable gives the score along the axis, two give the plane, and more give pairwise projections.
+/// A model that fits a table shows its data: the inliers and outliers, the best fit, and the band that all best
+/// fits sweep. Any other model shows its variables, zoomed to the answer and coloured by subset: one gives the
+/// score along the axis, two give the plane, and more give pairwise projections.
 /// Whatever is too small to see is drawn larger, so a picture illustrates a result and proves nothing.
 #[derive(Clone, Debug)]
 pub struct Plot<'a> {
@@ -109,7 +120,7 @@ impl<'a> Plot<'a> {
         }
     }
 
-    /// Draws these variables, in this order. Otherwise it draws the first eight that are not fixed.
+    /// Draws these variables, in this order, instead of the data or of the first eight that are not fixed.
     pub fn with_axes(self, names: &[impl AsRef<str>]) -> Result<Self, PlotError> {
         Ok(Self { axes: Some(find_axes(&self.variables, names)?), ..self })
     }
@@ -124,22 +135,35 @@ impl<'a> Plot<'a> {
         Answer::new(self.solution, self.model, &self.variables, &self.constraints, self.axes.clone())
     }
 
+    fn charts<'p>(&self, answer: &Answer<'p>, spread: f64) -> Option<Charts<'p>> {
+        self.axes.is_none().then(|| Charts::new(answer, spread))?
+    }
+
+    fn scene(&self) -> Scene {
+        let answer = self.answer();
+        self.charts(&answer, 1.0)
+            .map_or_else(|| figure::draw(&answer), |charts| charts.draw(answer.headline()))
+    }
+
     /// The picture as SVG.
     #[must_use]
     pub fn to_svg(&self) -> String {
-        with_default_float_mode(|| svg::write(&figure::draw(&self.answer())))
+        with_default_float_mode(|| svg::write(&self.scene()))
     }
 
     /// The picture as PNG, at twice the SVG's size.
     #[must_use]
     pub fn to_png(&self) -> Vec<u8> {
-        with_default_float_mode(|| png::write(&figure::draw(&self.answer())))
+        with_default_float_mode(|| png::write(&self.scene()))
     }
 
     /// The picture as one self-contained page.
     #[must_use]
     pub fn to_html(&self) -> String {
-        with_default_float_mode(|| page::write(&self.answer()))
+        with_default_float_mode(|| {
+            let answer = self.answer();
+            page::write(&answer, self.charts(&answer, page::SPREAD))
+        })
     }
 
     /// The bytes of a file in this format.

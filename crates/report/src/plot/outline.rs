@@ -1,7 +1,5 @@
 //! Traces where the constraints of a two-variable model start to hold.
 
-use std::collections::BTreeMap;
-
 use maxncsp_interval::{Enclosure, Interval, Verdict};
 use maxncsp_model::{
     Compiled,
@@ -11,12 +9,13 @@ use maxncsp_operators::{Classifier, ps};
 
 use super::{
     answer::{Answer, Plane},
-    scene::Point,
-    view::Frame,
+    contour::{self, Ends},
+    scene::{Colour, INK, Pen, Point},
+    view::{self, Frame},
 };
 
 /// The cells along each side of the frame.
-const CELLS: u32 = 128;
+const CELLS: i32 = 128;
 const MOST_OUTLINES: usize = 120;
 /// The steps of arithmetic after which a frame gets no further outline.
 const MOST_STEPS: usize = 30_000_000;
@@ -29,10 +28,53 @@ pub struct Outlines {
     pub is_sample: bool,
 }
 
+impl Outlines {
+    pub fn is_crowded(&self) -> bool {
+        self.drawn.len() > 30
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Soft,
+    GivenUp,
+    Hard,
+}
+
+impl Kind {
+    pub const ALL: [Self; 3] = [Self::Soft, Self::GivenUp, Self::Hard];
+
+    pub fn pen(self, is_crowded: bool) -> Pen {
+        match (self, is_crowded) {
+            (Self::Soft, false) => Pen::solid(Colour(0x41566b), 1.0),
+            (Self::Soft, true) => Pen::solid(Colour(0xa9b7c6), 0.6),
+            (Self::GivenUp, false) => Pen::dotted(Colour(0xb2182b), 1.3),
+            (Self::GivenUp, true) => Pen::dotted(Colour(0xd88b95), 0.9),
+            (Self::Hard, _) => Pen { colour: INK, width: 1.2, dashes: Some([5.0, 3.0]) },
+        }
+    }
+
+    /// What pointing at one outline says.
+    pub fn state(self) -> &'static str {
+        match self {
+            Self::Soft => "soft",
+            Self::GivenUp => "given up",
+            Self::Hard => "hard",
+        }
+    }
+
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Self::Soft => "soft constraints",
+            Self::GivenUp => "constraints given up",
+            Self::Hard => "hard constraints",
+        }
+    }
+}
+
 pub struct Outline {
-    pub hard: bool,
-    /// Its place among the model's hard or soft constraints.
-    pub index: usize,
+    pub kind: Kind,
+    pub name: String,
     /// In shares of the frame, from its low corner.
     pub lines: Vec<Vec<Point>>,
 }
@@ -57,7 +99,16 @@ pub fn outlines(answer: &Answer, plane: Plane, frame: Frame) -> Outlines {
         let mut tracer = Tracer { tape, constraint, plane, frame, values: Vec::new(), steps: &mut steps };
         let lines = tracer.trace();
         if !lines.is_empty() {
-            outlines.drawn.push(Outline { hard: model.is_hard(constraint), index, lines });
+            let kind = match model.is_hard(constraint) {
+                true => Kind::Hard,
+                false if answer.is_given_up(index) => Kind::GivenUp,
+                false => Kind::Soft,
+            };
+            outlines.drawn.push(Outline {
+                kind,
+                name: answer.constraint_name(kind == Kind::Hard, index),
+                lines,
+            });
         }
     }
     outlines.is_sample |= steps > MOST_STEPS;
@@ -86,11 +137,7 @@ fn most_telling_first(answer: &Answer, model: &Compiled, region: &[Interval]) ->
     crossing
 }
 
-/// The side of a cell, named by the sum of its two corners.
-type Side = [u32; 2];
-type Segment = [(Side, Point); 2];
-
-/// Marching squares on one constraint, in the cells that interval arithmetic cannot rule out.
+/// Traces one constraint.
 struct Tracer<'a> {
     tape: &'a Tape,
     constraint: u32,
@@ -110,65 +157,31 @@ impl Tracer<'_> {
         edges.dedup();
         let mut lines = Vec::new();
         for edge in edges {
-            let mut segments = Vec::new();
-            self.search(edge, [0, 0], CELLS, &mut segments);
-            lines.extend(chain(&segments).iter().map(|line| simplify(line)));
+            let frame = self.frame;
+            let mut excess = |areas: &[Frame]| areas.iter().map(|&area| self.excess(edge, area)).collect();
+            let mut segments = contour::segments(&mut excess, frame, CELLS, Ends::Open);
+            segments
+                .retain(|[(_, a), (_, b)]| self.decides(edge, [0, 1].map(|axis| a[axis].midpoint(b[axis]))));
+            lines.extend(contour::lines(&segments));
         }
         lines
     }
 
-    /// Fills `values` on the part of the frame between two points.
-    fn evaluate(&mut self, low: Point, high: Point) {
-        let mut region =
-            [0, 1].map(|side| Interval::new(self.frame[side].at(low[side]), self.frame[side].at(high[side])));
+    /// Fills `values` on a rectangle.
+    fn evaluate(&mut self, area: Frame) {
+        let mut region = area.map(|span| Interval::new(span.low, span.high));
         region.swap(0, self.plane.x);
         self.tape.evaluate(self.constraint, &region, &mut self.values);
         *self.steps += self.values.len();
     }
 
-    fn search(&mut self, edge: (usize, usize), corner: [u32; 2], size: u32, segments: &mut Vec<Segment>) {
+    /// How far a value passes its bound. Once the steps are spent, it is nowhere defined.
+    fn excess(&mut self, (value, bound): (usize, usize), area: Frame) -> Enclosure {
         if *self.steps > MOST_STEPS {
-            return;
+            return Interval::EMPTY.into();
         }
-        self.evaluate(share(corner), share(corner.map(|index| index + size)));
-        let (value, bound) = (self.values[edge.0].value, self.values[edge.1].value);
-        if value.intersect(bound).is_empty() {
-            return;
-        }
-        if size == 1 {
-            // Across a pole the sign changes too.
-            if value.is_bounded() {
-                self.march(edge, corner, segments);
-            }
-            return;
-        }
-        let half = size / 2;
-        for [right, up] in [[0, 0], [half, 0], [0, half], [half, half]] {
-            self.search(edge, [corner[0] + right, corner[1] + up], half, segments);
-        }
-    }
-
-    fn march(&mut self, edge: (usize, usize), [x, y]: [u32; 2], segments: &mut Vec<Segment>) {
-        let corners = [[x, y], [x + 1, y], [x + 1, y + 1], [x, y + 1]];
-        let excess = corners.map(|corner| {
-            self.evaluate(share(corner), share(corner));
-            let excess = self.values[edge.0].value - self.values[edge.1].value;
-            if excess.is_bounded() && !excess.is_empty() { excess.mid() } else { f64::NAN }
-        });
-        let crossing = |from: usize| {
-            let to = (from + 1) % 4;
-            let along = excess[from] / (excess[from] - excess[to]);
-            let (a, b) = (share(corners[from]), share(corners[to]));
-            let side = [0, 1].map(|axis| corners[from][axis] + corners[to][axis]);
-            let point = [0, 1].map(|axis| a[axis] + along * (b[axis] - a[axis]));
-            ((excess[from] > 0.0) != (excess[to] > 0.0) && along.is_finite()).then_some((side, point))
-        };
-        let crossings: Vec<_> = (0..4).filter_map(crossing).collect();
-        for pair in crossings.chunks_exact(2) {
-            if self.decides(edge, [0, 1].map(|axis| pair[0].1[axis].midpoint(pair[1].1[axis]))) {
-                segments.push([pair[0], pair[1]]);
-            }
-        }
+        self.evaluate(area);
+        (self.values[value].value - self.values[bound].value).into()
     }
 
     /// Whether crossing this edge at `point` changes the whole condition, as it does not inside a union.
@@ -176,7 +189,7 @@ impl Tracer<'_> {
         if self.tape.bands().len() == 1 {
             return true;
         }
-        self.evaluate(point, point);
+        self.evaluate(view::at([0, 1].map(|side| self.frame[side].at(point[side]))));
         let values = &self.values;
         let holds = |band: Band| {
             let holds = |(relation, bound): (maxncsp_interval::Relation, usize)| {
@@ -192,64 +205,6 @@ impl Tracer<'_> {
         });
         lanes & 0b11 == 0b01
     }
-}
-
-fn share(corner: [u32; 2]) -> Point {
-    corner.map(|index| f64::from(index) / f64::from(CELLS))
-}
-
-/// Joins the segments that meet on the side of a cell.
-fn chain(segments: &[Segment]) -> Vec<Vec<Point>> {
-    let mut meeting = BTreeMap::<Side, Vec<usize>>::new();
-    for (index, segment) in segments.iter().enumerate() {
-        segment.iter().for_each(|(side, _)| meeting.entry(*side).or_default().push(index));
-    }
-    let mut unused = vec![true; segments.len()];
-    let mut lines = Vec::new();
-    for (first, segment) in segments.iter().enumerate() {
-        if !std::mem::take(&mut unused[first]) {
-            continue;
-        }
-        let mut line = segment.to_vec();
-        for _ in 0..2 {
-            line.reverse();
-            let mut end = line[line.len() - 1].0;
-            while let Some(&next) = meeting[&end].iter().find(|&&next| std::mem::take(&mut unused[next])) {
-                let far = segments[next][usize::from(segments[next][0].0 == end)];
-                end = far.0;
-                line.push(far);
-            }
-        }
-        lines.push(line.into_iter().map(|(_, point)| point).collect());
-    }
-    lines
-}
-
-/// Drops the points without which a line moves by less than a tenth of a pixel (Douglas and Peucker).
-fn simplify(line: &[Point]) -> Vec<Point> {
-    const TOLERANCE: f64 = 2e-4;
-    let mut kept = vec![line[0]];
-    let mut pending = vec![(0, line.len() - 1)];
-    while let Some((first, last)) = pending.pop() {
-        let (a, b) = (line[first], line[last]);
-        let chord = [b[0] - a[0], b[1] - a[1]];
-        let distance = |point: Point| {
-            let offset = [point[0] - a[0], point[1] - a[1]];
-            let along = (offset[0] * chord[0] + offset[1] * chord[1])
-                / (chord[0].powi(2) + chord[1].powi(2)).max(1e-30);
-            let along = along.clamp(0.0, 1.0);
-            (offset[0] - along * chord[0]).hypot(offset[1] - along * chord[1])
-        };
-        let farthest =
-            (first + 1..last).map(|index| (index, distance(line[index]))).max_by(|a, b| a.1.total_cmp(&b.1));
-        match farthest {
-            Some((index, distance)) if distance > TOLERANCE => {
-                pending.extend([(index, last), (first, index)])
-            }
-            _ => kept.push(b),
-        }
-    }
-    kept
 }
 
 #[cfg(test)]

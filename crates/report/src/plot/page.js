@@ -1,26 +1,18 @@
 "use strict";
+// The window on a plane: its axes, zooming, panning and pointing. A *subject* is what it shows. That has a
+// `title`, a `caption` and a `legend`, and methods to name its axes, to draw itself and to find what is pointed at.
 const element = (id) => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
-const canvas = element("plot"), tip = element("tip"), choosers = [element("across"), element("up")];
+const canvas = element("plot"), tip = element("tip");
 const pen = canvas.getContext("2d");
 const MARGIN = { left: 84, right: 24, top: 8, bottom: 46 };
-const BOUNDARY = 0, OTHERS = data.colours.length - 1;
-const SOFT = "#41566b", INK = "#222", FAINT = "#5c5c5c", RULED_OUT = "#e9e9e9";
+const INK = "#222", FAINT = "#5c5c5c";
+// How many pixels from a point or a line the pointer may be, and how many lines get their names written.
+const REACH = 7, MOST_NAMES = 16;
 
-// The boundary, then the unnamed subsets, then the named ones from the largest, so that none is buried.
-const byColour = data.colours.map(() => []);
-data.classes.forEach((colour, box) => byColour[colour].push(box));
-const paintingOrder = [BOUNDARY, OTHERS, ...[...byColour.keys()].slice(1, -1)];
-
-let axes = data.axes, view, size = [1, 1], hovered = -1, grabbed = null;
+let subject, view, size = [1, 1], hovered = null, grabbed = null;
 // The ranges that the view was fitted to, until the reader moves it.
 let fitted = null;
-
-/** An end of a box: 0 for the low one, 1 for the high one. With one variable, axis 1 is the score. */
-function end(box, axis, high) {
-  if (axis === data.dimension) return high ? data.heights[box] : 0;
-  return data.ends[2 * (box * data.dimension + axis) + high] ?? (high ? Infinity : -Infinity);
-}
 
 const width = ([low, high]) => high - low;
 const within = (value, low, high) => Math.min(high, Math.max(low, value));
@@ -35,103 +27,125 @@ function valueAt(side, pixel) {
   return view[side][0] + share * width(view[side]);
 }
 
-/** A box's left, top, width and height, large enough to see. */
-function rectangle(box) {
-  const least = data.classes[box] === BOUNDARY ? 2 : 1;
-  const [[left, wide], [top, tall]] = [0, 1].map((side) => {
-    const at = (high) => within(pixel(side, end(box, axes[side], high)), -10, 1e5);
-    const from = at(side), length = at(1 - side) - from;
-    return [from - Math.max(0, least - length) / 2, Math.max(least, length)];
-  });
-  return [left, top, wide, tall];
-}
-
 function draw() {
   const scale = window.devicePixelRatio;
-  size = [canvas.clientWidth - MARGIN.left - MARGIN.right, canvas.clientHeight - MARGIN.top - MARGIN.bottom];
+  measure();
   canvas.width = canvas.clientWidth * scale;
   canvas.height = canvas.clientHeight * scale;
   pen.scale(scale, scale);
   pen.save();
   pen.rect(MARGIN.left, MARGIN.top, ...size);
   pen.clip();
-  const layer = bestLayer();
-  if (layer) drawConstraints(layer);
-  paintingOrder.forEach(drawBoxes);
-  if (layer) drawLines(layer, layer.score, INK, 1.3);
-  drawMarks();
+  subject.draw();
+  hovered?.highlight();
   pen.restore();
   drawAxes();
-  const ranges = [0, 1].map((side) => `${data.variables[axes[side]]} from ${view[side][0]} to ${view[side][1]}`);
+  const ranges = [0, 1].map((side) => `${subject.name(side)} from ${view[side][0]} to ${view[side][1]}`);
   canvas.setAttribute("aria-label", ranges.join("; "));
 }
 
-/** The finest outlines that cover most of the view; none once they are too coarse to be true. */
-function bestLayer() {
-  const spans = (layer) => (data.dimension === 1 ? [0] : [0, 1]).map((side) => [layer.frame[axes[side]], view[side]]);
-  const covers = ([own, seen]) => Math.min(own[1], seen[1]) - Math.max(own[0], seen[0]) > 0.45 * width(seen);
-  const layer = data.layers.findLast((layer) => spans(layer).every(covers)) ?? data.layers[0];
-  return layer && axes[0] !== axes[1] && spans(layer).every(([own, seen]) => width(own) < 25 * width(seen)) && layer;
+function measure() {
+  size = [canvas.clientWidth - MARGIN.left - MARGIN.right, canvas.clientHeight - MARGIN.top - MARGIN.bottom];
 }
 
-function inLayer(layer, side, share) {
-  const span = layer.frame[axes[side]];
-  return pixel(side, span[0] + share * width(span));
-}
-
-function drawConstraints(layer) {
-  pen.fillStyle = RULED_OUT;
-  for (const [from, to] of layer.ruledOut.map((span) => span.map((share) => inLayer(layer, 0, share)))) {
-    pen.fillRect(from, MARGIN.top, to - from, size[1]);
-  }
-  drawLines(layer, layer.soft, layer.soft.length > 60 ? "#a9b7c6" : SOFT, 1);
-  pen.setLineDash([5, 3]);
-  drawLines(layer, layer.hard, INK, 1.2);
-  pen.setLineDash([]);
-}
-
-function drawLines(layer, lines, colour, lineWidth) {
-  Object.assign(pen, { strokeStyle: colour, lineWidth });
+/** Draws lines of pixels: as they are, as the rings round an area, or as a dot or a cross at each point. */
+function paint({ fill, opacity, stroke, width, dashes, radius, arm }, lines, on = pen) {
+  on.beginPath();
   for (const line of lines) {
-    pen.beginPath();
-    for (let at = 0; at < line.length; at += 2) {
-      pen.lineTo(...[0, 1].map((side) => inLayer(layer, side, line[at + axes[side]] / 1e4)));
-    }
-    pen.stroke();
+    line.forEach(([x, y], index) => {
+      if (radius) {
+        on.moveTo(x + radius, y);
+        on.arc(x, y, radius, 0, 2 * Math.PI);
+      } else if (arm) {
+        for (const rise of [arm, -arm]) {
+          on.moveTo(x - arm, y - rise);
+          on.lineTo(x + arm, y + rise);
+        }
+      } else if (index) on.lineTo(x, y);
+      else on.moveTo(x, y);
+    });
   }
+  on.save();
+  Object.assign(on, { fillStyle: fill, globalAlpha: opacity ?? 1, strokeStyle: stroke, lineWidth: width });
+  on.setLineDash(dashes ?? []);
+  if (fill) on.fill(radius ? "nonzero" : "evenodd");
+  if (stroke) on.stroke();
+  on.restore();
 }
 
-function drawBoxes(colour) {
-  Object.assign(pen, { fillStyle: data.colours[colour], strokeStyle: "#fff8", lineWidth: 0.5 });
-  for (const box of byColour[colour]) {
-    const [left, top, wide, tall] = rectangle(box);
-    // Whole pixels leave no seams between neighbours.
-    const x = Math.round(left), y = Math.round(top);
-    const place = [x, y, Math.round(left + wide) - x, Math.round(top + tall) - y];
-    pen.fillRect(...place);
-    if (data.dimension === 2 && wide >= 4 && tall >= 4) pen.strokeRect(...place);
-  }
+/** Turns a list of coordinates into pixels. `place` takes a side, and the coordinates of one point. */
+function unpack(line, place) {
+  const point = (_, index) => [0, 1].map((side) => place(side, line.slice(2 * index, 2 * index + 2)));
+  return Array.from({ length: line.length / 2 }, point);
 }
 
-function drawMarks() {
-  Object.assign(pen, { fillStyle: "#fff", strokeStyle: INK, lineWidth: 1.5 });
-  if (hovered >= 0) pen.strokeRect(...rectangle(hovered));
-  const mark = (point, radius, fillStyle, strokeStyle) => {
-    Object.assign(pen, { fillStyle, strokeStyle });
-    pen.beginPath();
-    pen.arc(pixel(0, point[axes[0]]), pixel(1, point[axes[1]]), radius, 0, 2 * Math.PI);
-    pen.fill();
-    pen.stroke();
+function isInside([x, y], margin = 0) {
+  const [across, down] = [x - MARGIN.left, y - MARGIN.top];
+  return margin <= across && across <= size[0] - margin && margin <= down && down <= size[1] - margin;
+}
+
+function distanceToLine([x, y], line) {
+  const toPiece = ([toX, toY], index) => {
+    const [fromX, fromY] = line[Math.max(0, index - 1)], [right, down] = [toX - fromX, toY - fromY];
+    const along = within(((x - fromX) * right + (y - fromY) * down) / (right * right + down * down || 1), 0, 1);
+    return Math.hypot(x - fromX - along * right, y - fromY - along * down);
   };
-  data.roots.forEach((root) => mark(root, 2, INK, INK));
-  if (data.near) mark(data.near, 5, "transparent", data.colours[1]);
-  if (data.witness) mark(data.witness, 3, "#fff", INK);
+  return line.reduce((least, point, index) => Math.min(least, toPiece(point, index)), Infinity);
 }
+
+/** The nearest of some marks, whose lines are pixels, as something to point at. */
+function markAt(point, marks) {
+  const distance = (mark) => Math.min(...mark.lines.map((line) => distanceToLine(point, line)));
+  const [[least, mark] = []] = marks.map((mark) => [distance(mark), mark]).sort((a, b) => a[0] - b[0]);
+  if (!(least <= REACH / 2)) return null;
+  const text = mark.name ? `${mark.name}\n${mark.meaning}` : mark.meaning;
+  return { text, highlight: () => paint({ ...mark.style, width: 3, dashes: null }, mark.lines) };
+}
+
+/** Writes each named mark's name at the highest place on it where there is room, if they are few. */
+function writeNames(marks) {
+  const along = (line) => line.slice(1).flatMap(([x, y], index) => {
+    return [0.1, 0.3, 0.5, 0.7, 0.9].map((share) => [x + share * (line[index][0] - x), y + share * (line[index][1] - y)]);
+  });
+  const places = (mark) => mark.lines.flatMap(along).filter((point) => isInside(point, 18));
+  const shown = marks.filter((mark) => mark.name).map((mark) => [mark, places(mark)]).filter(([, on]) => on.length);
+  if (shown.length > MOST_NAMES) return;
+  const taken = [];
+  Object.assign(pen, { font: "12px system-ui, sans-serif", textAlign: "center", strokeStyle: "#fff", lineWidth: 4 });
+  for (const [{ name, style }, points] of shown) {
+    const half = pen.measureText(name).width / 2;
+    const isFree = ([x, y]) => isInside([x - half, y]) && isInside([x + half, y]) &&
+      taken.every(([left, top, other]) => Math.abs(x - left) > half + other + 4 || Math.abs(y - top) > 14);
+    const [x, y] = points.sort((a, b) => a[1] - b[1]).find(isFree) ?? [];
+    if (x === undefined) continue;
+    taken.push([x, y, half]);
+    pen.fillStyle = style.stroke;
+    pen.strokeText(name, x, y - 4);
+    pen.fillText(name, x, y - 4);
+  }
+}
+
+/** Round dates or times along a side, if a calendar suits its range. */
+function dateTicks(side, rough) {
+  const [low, high] = view[side], DAY = 86400, MONTH = 2629746;
+  const steps = [1, 5, 15, 60, 300, 900, 3600, 10800, 21600, DAY, 2 * DAY, 7 * DAY];
+  const step = [...steps, ...[1, 3, 6, 12, 24, 60, 120, 600, 1200].map((count) => count * MONTH)].find((step) => step >= rough);
+  if (!step || rough < 0.2 || low < -6e10 || high > 2.5e11) return null;
+  const time = (count) => (step < MONTH ? count * step : Date.UTC(1970, (count * step) / MONTH) / 1000);
+  const [from, to] = step < 60 ? [11, 19] : step < DAY ? [5, 16] : [0, step < MONTH ? 10 : step < 12 * MONTH ? 7 : 4];
+  const first = Math.floor(low / step), times = Array.from({ length: high / step - first + 2 }, (_, index) => time(first + index));
+  const marks = times.filter((time) => low <= time && time <= high);
+  return [marks.map((time) => [pixel(side, time), dateText(time).slice(from, to)]), ""];
+}
+
+const dateText = (seconds) => new Date(within(seconds, -6e10, 2.5e11) * 1000).toISOString().slice(0, 19).replace("T", " ");
 
 /** Round values along a side, and what is taken from their labels when they share many digits. */
 function ticks(side) {
   const [low, high] = view[side];
   const rough = (high - low) / Math.max(2, size[side] / (side ? 50 : 90));
+  const dates = subject.isDate?.(side) && dateTicks(side, rough);
+  if (dates) return dates;
   const exponent = Math.floor(Math.log10(rough));
   const decimal = (units) => Number(`${units}e${exponent}`);
   const digit = [1, 2, 5].find((digit) => decimal(digit) >= rough) ?? 10;
@@ -158,34 +172,32 @@ function drawAxes() {
     pen.fillText(label, at, bottom + 18);
   }
   Object.assign(pen, { fillStyle: INK, font: "14px system-ui, sans-serif" });
-  pen.fillText(data.variables[axes[0]] + acrossShift, MARGIN.left + size[0] / 2, bottom + 40);
+  pen.fillText(subject.name(0) + acrossShift, MARGIN.left + size[0] / 2, bottom + 40);
   pen.rotate(-Math.PI / 2);
-  pen.fillText(data.variables[axes[1]] + upShift, -MARGIN.top - size[1] / 2, 14);
+  pen.fillText(subject.name(1) + upShift, -MARGIN.top - size[1] / 2, 14);
 }
 
-/** Moves to a view, unless floats cannot draw it. The score's axis stays as it is. */
+/** Moves to a view, unless floats cannot draw it. */
 function look(spans) {
   const drawable = ([low, high]) => high - low < 1e303 && high - low > Math.max(1e-295, 1e-13 * Math.abs(low));
-  if (data.dimension === 1) spans[1] = data.answer[1];
+  spans[1] = subject.fixedUp?.() ?? spans[1];
   if (!view || spans.every(drawable)) view = spans;
   fitted = null;
   unhover();
 }
 
 function unhover() {
-  hovered = -1;
+  hovered = null;
   tip.hidden = true;
   draw();
 }
 
-/** Shows these ranges. Equal domains suggest equal units, and then a circle should look round. */
+/** Shows these ranges, to equal scales if the subject asks for that at their elongation. */
 function fit(spans) {
-  look(axes.map((axis) => spans[axis]));
-  const perPixel = view.map((span, side) => width(span) / size[side]), coarse = Math.max(...perPixel);
-  const [across, up] = axes.map((axis) => width(data.domain[axis]));
-  if (data.dimension > 1 && Math.abs(across / up - 1) < 1e-6 && coarse < 8 * Math.min(...perPixel)) {
-    look(view.map(([low, high], side) => [-1, 1].map((sign) => (low + high + sign * coarse * size[side]) / 2)));
-  }
+  measure();
+  const perPixel = spans.map((span, side) => width(span) / size[side]), coarse = Math.max(...perPixel);
+  const widened = ([low, high], side) => [-1, 1].map((sign) => (low + high + sign * coarse * size[side]) / 2);
+  look(coarse < subject.mostElongation() * Math.min(...perPixel) ? spans.map(widened) : [...spans]);
   fitted = spans;
 }
 
@@ -198,78 +210,43 @@ function pan(right, down) {
   look(view.map((span, side) => span.map((value) => value + shifts[side])));
 }
 
-/** The box that is drawn uppermost at a pixel. */
-function boxAt(x, y) {
-  const holds = ([left, top, wide, tall]) => left <= x && x <= left + wide && top <= y && y <= top + tall;
-  if (!holds([MARGIN.left, MARGIN.top, ...size])) return -1;
-  return paintingOrder.flatMap((colour) => byColour[colour]).findLast((box) => holds(rectangle(box))) ?? -1;
-}
-
-function describe(box) {
-  const kind = data.classes[box] === BOUNDARY ? "boundary" : "inner", count = data.counts[box];
-  const others = [...Array(data.dimension).keys()].filter((axis) => !axes.includes(axis));
-  const listed = [...new Set(axes), ...others].filter((axis) => axis < data.dimension).slice(0, 8);
-  const sides = listed.map((axis) => {
-    const ends = [end(box, axis, 0), end(box, axis, 1)];
-    const shared = Math.ceil(Math.log10(Math.max(...ends.map(Math.abs)) / width(ends))) || 0;
-    const [low, high] = ends.map((value) => Number(value.toPrecision(within(shared + 4, 4, 17))));
-    return `${data.variables[axis]}: ${low} to ${high}`;
-  });
-  const title = count > 1 ? `The hull of ${count} ${kind} boxes` : `One ${kind} box`;
-  return [title, ...sides, data.notes[data.noteOf[box]]].join("\n").trim();
-}
-
 function hover(event) {
-  const box = boxAt(event.offsetX, event.offsetY);
-  if (box !== hovered) {
-    hovered = box;
-    draw();
-  }
-  tip.hidden = box < 0;
-  if (box < 0) return;
-  tip.textContent = describe(box);
+  const point = [event.offsetX, event.offsetY], before = hovered;
+  hovered = isInside(point) ? subject.at(point) : null;
+  if (hovered?.text !== before?.text) draw();
+  tip.hidden = !hovered;
+  if (!hovered) return;
+  tip.textContent = hovered.text;
   const beside = (at, length, room) => Math.max(0, at + 14 + length < room ? at + 14 : at - 14 - length);
   tip.style.left = "0";
   tip.style.top = `${beside(event.clientY, tip.offsetHeight, innerHeight)}px`;
   tip.style.left = `${beside(event.clientX, tip.offsetWidth, innerWidth)}px`;
 }
 
-function explain(text, style) {
-  const item = document.createElement("li"), symbol = document.createElement("i");
-  Object.assign(symbol.style, style);
+function explain([style, text]) {
+  const item = document.createElement("li"), symbol = document.createElement("canvas");
+  Object.assign(symbol, { width: 36, height: 28 });
+  symbol.getContext("2d").scale(2, 2);
+  const line = style.radius || style.arm ? [[9, 7]] : style.fill ? [[0, 1], [18, 1], [18, 13], [0, 13]] : [[0, 7], [18, 7]];
+  paint(style, [line], symbol.getContext("2d"));
   item.append(symbol, text);
-  element("legend").append(item);
+  return item;
 }
 
-function writeLegend() {
-  const has = (part) => data.layers.some((layer) => layer[part].length);
-  const sample = data.layers.some((layer) => layer.isSample) ? " (a sample)" : "";
-  for (const [background, text] of data.legend) explain(text, { background, height: "12px" });
-  if (has("soft")) explain(`soft constraints${sample}`, { borderTop: `1px solid ${SOFT}` });
-  if (has("hard")) explain("hard constraints", { borderTop: `1px dashed ${INK}` });
-  if (has("score")) explain("score", { borderTop: `1px solid ${INK}` });
-  if (has("ruledOut")) explain("ruled out", { background: RULED_OUT, height: "12px" });
-  const dot = { width: "5px", height: "5px", border: `1.5px solid ${INK}`, borderRadius: "50%" };
-  if (data.witness) explain("a best point", dot);
-  if (data.roots.length) explain("other proved solutions", { ...dot, background: INK });
-  if (data.near) explain("a point that holds to within rounding", { ...dot, borderColor: data.colours[1] });
+function show(chosen, subjects) {
+  subject = chosen;
+  subjects.forEach((each, index) => element(`tab${index}`)?.setAttribute("aria-pressed", each === chosen));
+  element("caption").textContent = subject.caption;
+  element("legend").replaceChildren(...subject.legend.map(explain));
+  document.querySelectorAll(".variables").forEach((control) => (control.hidden = subject !== boxes));
+  view = null;
+  if (data.dimension > 0) fit(subject.home());
 }
 
 function listen() {
-  choosers.forEach((chooser, side) => {
-    data.variables.forEach((name, axis) => chooser.add(new Option(name, axis)));
-    chooser.value = axes[side];
-    chooser.disabled = data.dimension < 2;
-    chooser.onchange = () => {
-      if (chooser.value === choosers[1 - side].value) choosers[1 - side].value = axes[side];
-      axes = choosers.map((each) => Number(each.value));
-      fit(data.answer);
-    };
-  });
   element("closer").onclick = () => zoom(0.5);
   element("farther").onclick = () => zoom(2);
-  element("answer").onclick = canvas.ondblclick = () => fit(data.answer);
-  element("domain").onclick = () => fit(data.domain);
+  element("answer").onclick = canvas.ondblclick = () => fit(subject.home());
   canvas.addEventListener("wheel", (event) => {
     event.preventDefault();
     const pixels = within(event.deltaY * (event.deltaMode ? 30 : 1), -400, 400);
@@ -298,9 +275,16 @@ function listen() {
   window.onresize = () => (fitted ? fit(fitted) : draw());
 }
 
-element("caption").textContent = data.caption;
-writeLegend();
-if (data.dimension > 0) {
-  listen();
-  fit(data.answer);
+function start() {
+  const subjects = [...data.charts.map(chartSubject), boxes];
+  for (const [index, each] of subjects.length > 1 ? subjects.entries() : []) {
+    const tab = Object.assign(document.createElement("button"), { id: `tab${index}`, textContent: each.title });
+    tab.onclick = () => show(each, subjects);
+    element("tabs").append(tab);
+  }
+  if (data.dimension > 0) {
+    listen();
+    listenForAxes();
+  }
+  show(subjects[0], subjects);
 }

@@ -8,24 +8,31 @@ use serde_json::{Value, json};
 
 use super::{
     answer::{Answer, BOUNDARY, COLOURS, Plane, grouped},
-    legend,
+    data::Charts,
+    legend::{self, Key, Symbol},
     merge::{Merged, merge},
     outline, profile,
-    scene::{Point, plain},
+    scene::{Pen, Point, Shape, plain},
     svg::Escaped,
     view::{self, Frame},
     zoom,
 };
 
-/// The sides of boxes that a page holds, which keeps it near two megabytes.
+/// The sides of boxes that a page holds, which keeps it near two megabytes. Beside data it holds a quarter.
 const MOST_SIDES: usize = 50_000;
 /// The names in all notes together, and the tests of constraints that are spent on them.
 const MOST_NAMES: usize = 40_000;
 const MOST_TESTS: usize = 20_000_000;
+/// The variables among which planes of equal scales are looked for.
+const MOST_COORDINATES: usize = 64;
 
-pub fn write(answer: &Answer) -> String {
+/// A window is seldom square, so lines are traced over this many times the width of their frame.
+pub const SPREAD: f64 = 2.0;
+
+pub fn write(answer: &Answer, charts: Option<Charts>) -> String {
     let dimension = answer.variables.len();
-    let merged = merge(answer, MOST_SIDES / dimension.max(2));
+    let most_sides = if charts.is_some() { MOST_SIDES / 4 } else { MOST_SIDES };
+    let merged = merge(answer, most_sides / dimension.max(2));
     let mut notes = Notes::new(answer, &merged);
     let ends = merged.iter().flat_map(|group| &group.sides).flat_map(|side| [side.lo(), side.hi()]);
     let mut caption = answer.caption();
@@ -50,7 +57,11 @@ pub fn write(answer: &Answer) -> String {
         heights = merged.iter().map(|group| answer.height(group.subset)).collect();
     }
     let pairs = |spans: &[view::Span]| spans.iter().map(|span| [span.low, span.high]).collect::<Vec<_>>();
-    let swatches = legend::swatches(answer).into_iter().map(|(colour, text)| [colour.to_string(), text]);
+    let (best_point, near_point) = (witness.is_some(), near.is_some());
+    let mut key = Key { best_point, near_point, roots: !roots.is_empty(), ..Key::default() };
+    let layers = layers(answer, &mut key);
+    let coordinates = (0..dimension.min(MOST_COORDINATES)).flat_map(|y| (0..y).map(move |x| [x, y]));
+    let coordinates: Vec<_> = coordinates.filter(|&[x, y]| answer.are_coordinates(x, y)).collect();
     let data = json!({
         "caption": caption,
         "dimension": dimension,
@@ -62,8 +73,10 @@ pub fn write(answer: &Answer) -> String {
         "roots": roots,
         "near": near,
         "colours": COLOURS.map(|colour| colour.to_string()),
-        "legend": swatches.collect::<Vec<_>>(),
-        "layers": layers(answer),
+        "legend": entries(&key.entries(answer)),
+        "layers": layers,
+        "coordinates": coordinates,
+        "charts": charts.map(|charts| charts.to_json()).unwrap_or_default(),
         // JSON has no infinity: it becomes null, which the script reads by its place.
         "ends": ends.collect::<Vec<_>>(),
         "heights": heights,
@@ -77,18 +90,46 @@ pub fn write(answer: &Answer) -> String {
         headline = Escaped(&answer.headline()),
         style = include_str!("page.css"),
         data = data.to_string().replace('<', "\\u003c"),
-        script = include_str!("page.js"),
+        script = concat!(
+            include_str!("page.js"),
+            include_str!("boxes.js"),
+            include_str!("data/chart.js"),
+            "start();\n"
+        ),
     )
 }
 
-fn shortened(name: &str) -> String {
+/// How the script draws a symbol.
+pub fn style(symbol: Symbol) -> Value {
+    let stroke =
+        |pen: Pen| json!({"stroke": pen.colour.to_string(), "width": pen.width, "dashes": pen.dashes});
+    match (symbol, symbol.at([0.0; 2])) {
+        (Symbol::Swatch(colour), _) => json!({"fill": colour.to_string()}),
+        (Symbol::Wash(colour), _) => json!({"fill": colour.to_string(), "opacity": legend::WASH}),
+        (Symbol::Line(pen), _) => stroke(pen),
+        (Symbol::Dot(colour), _) => json!({"fill": colour.to_string(), "radius": 3}),
+        (Symbol::Cross(colour), _) => json!({"stroke": colour.to_string(), "width": 1.4, "arm": 3}),
+        (Symbol::Mark(_), Shape::Circle { radius, fill, edge, .. }) => {
+            let mut style = stroke(edge);
+            (style["radius"], style["fill"]) = (radius.into(), fill.map(|fill| fill.to_string()).into());
+            style
+        }
+        (Symbol::Mark(_), _) => Value::Null,
+    }
+}
+
+pub fn entries(legend: &[legend::Entry]) -> Vec<Value> {
+    legend.iter().map(|(symbol, meaning)| json!([style(*symbol), meaning])).collect()
+}
+
+pub fn shortened(name: &str) -> String {
     const MOST_CHARACTERS: usize = 60;
     let cut = name.chars().nth(MOST_CHARACTERS).map(|_| '…');
     plain(name).take(MOST_CHARACTERS).chain(cut).collect()
 }
 
 /// The outlines or the score in each frame of the still picture, in ten-thousandths of that frame.
-fn layers(answer: &Answer) -> Vec<Value> {
+fn layers(answer: &Answer, key: &mut Key) -> Vec<Value> {
     let plane = match answer.variables.len() {
         1 => Plane { x: 0, y: None },
         2 => Plane { x: 0, y: Some(1) },
@@ -97,24 +138,29 @@ fn layers(answer: &Answer) -> Vec<Value> {
     let packed = |line: &Vec<Point>| {
         line.iter().flatten().map(|share| (share * 1e4).round() as i32).collect::<Vec<_>>()
     };
-    let layer = |mut frame: Frame| {
+    let mut layer = |mut frame: Frame| {
         if plane.y.is_some() {
-            // A window is seldom square.
-            frame = frame.map(|span| span.widened(2.0 * span.width()));
+            frame = frame.map(|span| span.widened(SPREAD * span.width()));
         }
         let outlines = outline::outlines(answer, plane, frame);
-        let mut lines = [Vec::new(), Vec::new()];
-        for outline in &outlines.drawn {
-            lines[usize::from(outline.hard)].extend(outline.lines.iter().map(packed));
-        }
+        let mark = |outline: &outline::Outline| {
+            json!({
+                "style": style(Symbol::Line(outline.kind.pen(outlines.is_crowded()))),
+                "name": shortened(&outline.name),
+                "meaning": outline.kind.state(),
+                "lines": outline.lines.iter().map(packed).collect::<Vec<_>>(),
+            })
+        };
         let profile = profile::profile(answer, frame[0]);
+        outlines.drawn.iter().for_each(|outline| key.outlines[outline.kind as usize] = true);
+        key.is_sample |= outlines.is_sample;
+        key.score |= !profile.lines.is_empty();
+        key.ruled_out |= !profile.ruled_out.is_empty();
         let in_shares =
             |line: &Vec<Point>| line.iter().map(|&[x, score]| [x, frame[1].fraction(score)]).collect();
         json!({
             "frame": frame.map(|span| [span.low, span.high]),
-            "soft": lines[0],
-            "hard": lines[1],
-            "isSample": outlines.is_sample,
+            "outlines": outlines.drawn.iter().map(mark).collect::<Vec<_>>(),
             "score": profile.lines.iter().map(|line| packed(&in_shares(line))).collect::<Vec<_>>(),
             "ruledOut": profile.ruled_out.iter().map(|span| [span.low, span.high]).collect::<Vec<_>>(),
         })

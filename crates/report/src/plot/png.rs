@@ -3,7 +3,7 @@
 use tiny_skia::{Color, FillRule, LineJoin, Paint, PathBuilder, Pixmap, Rect, Stroke, StrokeDash, Transform};
 use ttf_parser::OutlineBuilder;
 
-use super::scene::{self, Anchor, Colour, FONT, Pen, Scene, Shape, Text};
+use super::scene::{self, Anchor, Colour, FONT, Point, Scene, Shape, Text};
 
 const SCALE: f32 = 2.0;
 
@@ -12,7 +12,7 @@ pub fn write(scene: &Scene) -> Vec<u8> {
     let mut image = Pixmap::new(width, height).expect("a figure is neither empty nor huge");
     image.fill(Color::WHITE);
     for shape in &scene.shapes {
-        let mut path = PathBuilder::new();
+        let (mut path, mut rule, mut alpha) = (PathBuilder::new(), FillRule::Winding, u8::MAX);
         let (fill, pen) = match shape {
             Shape::Rectangles { rectangles, fill, edge } => {
                 for [x, y] in rectangles {
@@ -25,11 +25,17 @@ pub fn write(scene: &Scene) -> Vec<u8> {
                 (*fill, *edge)
             }
             Shape::Lines { lines, pen } => {
-                for (index, &[x, y]) in lines.iter().flat_map(|line| line.iter().enumerate()) {
-                    let draw = if index == 0 { PathBuilder::move_to } else { PathBuilder::line_to };
-                    draw(&mut path, x as f32, y as f32);
-                }
+                trace_lines(&mut path, lines);
                 (None, Some(*pen))
+            }
+            Shape::Area { rings, fill, opacity } => {
+                trace_lines(&mut path, rings);
+                (rule, alpha) = (FillRule::EvenOdd, (opacity * 255.0) as u8);
+                (Some(*fill), None)
+            }
+            Shape::Dots { centres, radius, colour } => {
+                centres.iter().for_each(|&[x, y]| path.push_circle(x as f32, y as f32, *radius as f32));
+                (Some(*colour), None)
             }
             Shape::Circle { centre, radius, fill, edge } => {
                 path.push_circle(centre[0] as f32, centre[1] as f32, *radius as f32);
@@ -43,23 +49,30 @@ pub fn write(scene: &Scene) -> Vec<u8> {
         let Some(path) = path.finish() else { continue };
         let enlarge = Transform::from_scale(SCALE, SCALE);
         if let Some(fill) = fill {
-            image.fill_path(&path, &paint(fill), FillRule::Winding, enlarge, None);
+            image.fill_path(&path, &paint(fill, alpha), rule, enlarge, None);
         }
         if let Some(pen) = pen {
-            let dash = StrokeDash::new(Pen::DASH.to_vec(), 0.0).filter(|_| pen.dashed);
+            let dash = pen.dashes.and_then(|dashes| StrokeDash::new(dashes.to_vec(), 0.0));
             let stroke =
                 Stroke { width: pen.width as f32, line_join: LineJoin::Bevel, dash, ..Stroke::default() };
-            image.stroke_path(&path, &paint(pen.colour), &stroke, enlarge, None);
+            image.stroke_path(&path, &paint(pen.colour, u8::MAX), &stroke, enlarge, None);
         }
     }
     image.encode_png().expect("encoding to memory cannot fail")
 }
 
-fn paint(colour: Colour) -> Paint<'static> {
+fn paint(colour: Colour, alpha: u8) -> Paint<'static> {
     let [red, green, blue] = colour.channels();
     let mut paint = Paint::default();
-    paint.set_color_rgba8(red, green, blue, u8::MAX);
+    paint.set_color_rgba8(red, green, blue, alpha);
     paint
+}
+
+fn trace_lines(path: &mut PathBuilder, lines: &[Vec<Point>]) {
+    for (index, &[x, y]) in lines.iter().flat_map(|line| line.iter().enumerate()) {
+        let draw = if index == 0 { PathBuilder::move_to } else { PathBuilder::line_to };
+        draw(path, x as f32, y as f32);
+    }
 }
 
 fn trace_text(path: &mut PathBuilder, text: &Text) {

@@ -4,7 +4,7 @@ use std::{fmt, sync::LazyLock};
 
 use ttf_parser::{Face, GlyphId};
 
-use super::view::Frame;
+use super::view::{Frame, Span};
 
 pub static FONT: LazyLock<Face<'static>> =
     LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid"));
@@ -40,21 +40,47 @@ impl fmt::Display for Colour {
 pub struct Pen {
     pub colour: Colour,
     pub width: f64,
-    pub dashed: bool,
+    /// The length of a dash and of a gap.
+    pub dashes: Option<[f32; 2]>,
 }
 
 impl Pen {
-    pub const DASH: [f32; 2] = [5.0, 3.0];
-
     pub const fn solid(colour: Colour, width: f64) -> Self {
-        Self { colour, width, dashed: false }
+        Self { colour, width, dashes: None }
+    }
+
+    pub const fn dotted(colour: Colour, width: f64) -> Self {
+        Self { colour, width, dashes: Some([1.5, 2.5]) }
     }
 }
 
 pub enum Shape {
-    Rectangles { rectangles: Vec<Frame>, fill: Option<Colour>, edge: Option<Pen> },
-    Lines { lines: Vec<Vec<Point>>, pen: Pen },
-    Circle { centre: Point, radius: f64, fill: Option<Colour>, edge: Pen },
+    Rectangles {
+        rectangles: Vec<Frame>,
+        fill: Option<Colour>,
+        edge: Option<Pen>,
+    },
+    Lines {
+        lines: Vec<Vec<Point>>,
+        pen: Pen,
+    },
+    /// What lies within an odd number of the rings.
+    Area {
+        rings: Vec<Vec<Point>>,
+        fill: Colour,
+        opacity: f64,
+    },
+    Dots {
+        centres: Vec<Point>,
+        radius: f64,
+        colour: Colour,
+    },
+    Circle {
+        centre: Point,
+        radius: f64,
+        fill: Option<Colour>,
+        edge: Pen,
+    },
     Text(Text),
 }
 
@@ -119,6 +145,11 @@ pub fn glyph(character: char) -> (GlyphId, f64) {
 
 pub fn text_width(text: &str, size: f64) -> f64 {
     text.chars().map(|character| glyph(character).1 * size).sum()
+}
+
+/// What a label of this width covers.
+pub fn text_area([x, y]: Point, width: f64) -> Frame {
+    [Span { low: x, high: x + width }, Span { low: y - 10.0, high: y + 2.5 }]
 }
 
 /// `text` on one line, without the characters that XML forbids or that reorder their neighbours.

@@ -40,12 +40,21 @@ impl fmt::Display for Svg<'_> {
                     out.write_str("\"/>\n")?;
                 }
                 Shape::Lines { lines, pen } => {
-                    write!(out, "<path{} d=\"M0 0", Paint(None, Some(*pen)))?;
-                    let mut pen = [0, 0];
-                    for (index, &point) in lines.iter().flat_map(|line| line.iter().enumerate()) {
-                        write!(out, "{}{}", if index == 0 { 'm' } else { 'l' }, step(&mut pen, point))?;
-                    }
-                    out.write_str("\"/>\n")?;
+                    write!(out, "<path{}", Paint(None, Some(*pen)))?;
+                    write_path(out, lines.iter().map(Vec::as_slice), "")?;
+                }
+                Shape::Area { rings, fill, opacity } => {
+                    write!(out, "<path fill=\"{fill}\" fill-opacity=\"{opacity}\" fill-rule=\"evenodd\"")?;
+                    write_path(out, rings.iter().map(Vec::as_slice), "")?;
+                }
+                Shape::Dots { centres, radius, colour } => {
+                    // A stroke of no length with round ends is the shortest way to write a dot.
+                    write!(
+                        out,
+                        "<path{} stroke-linecap=\"round\"",
+                        Paint(None, Some(Pen::solid(*colour, 2.0 * radius)))
+                    )?;
+                    write_path(out, centres.chunks(1), "h0")?;
                 }
                 Shape::Circle { centre, radius, fill, edge } => {
                     let [x, y, radius] = [centre[0], centre[1], *radius].map(tenths);
@@ -60,6 +69,23 @@ impl fmt::Display for Svg<'_> {
         }
         out.write_str("</svg>\n")
     }
+}
+
+/// Ends a path's tag with its lines, each of which is followed by `ending`.
+fn write_path<'a>(
+    out: &mut fmt::Formatter<'_>,
+    lines: impl Iterator<Item = &'a [Point]>,
+    ending: &str,
+) -> fmt::Result {
+    out.write_str(" d=\"M0 0")?;
+    let mut pen = [0, 0];
+    for line in lines {
+        for (index, &point) in line.iter().enumerate() {
+            write!(out, "{}{}", if index == 0 { 'm' } else { 'l' }, step(&mut pen, point))?;
+        }
+        out.write_str(ending)?;
+    }
+    out.write_str("\"/>\n")
 }
 
 /// Moves the pen to a point, and gives the move as a path writes it.
@@ -93,8 +119,10 @@ impl fmt::Display for Paint {
         }
         let Some(pen) = self.1 else { return Ok(()) };
         write!(out, " stroke=\"{}\" stroke-width=\"{}\"", pen.colour, tenths(pen.width))?;
-        let [on, off] = Pen::DASH.map(|length| tenths(length.into()));
-        if pen.dashed { write!(out, " stroke-dasharray=\"{on} {off}\"") } else { Ok(()) }
+        let Some([on, off]) = pen.dashes.map(|dashes| dashes.map(|length| tenths(length.into()))) else {
+            return Ok(());
+        };
+        write!(out, " stroke-dasharray=\"{on} {off}\"")
     }
 }
 

@@ -10,6 +10,12 @@ pub struct Ticks {
     offset: Option<f64>,
 }
 
+impl From<Vec<(f64, String)>> for Ticks {
+    fn from(marks: Vec<(f64, String)>) -> Self {
+        Self { marks, offset: None }
+    }
+}
+
 impl Ticks {
     /// At most `most` marks or so, at multiples of 1, 2 or 5 times a power of ten.
     pub fn new(span: Span, most: f64, smallest_step: f64) -> Self {

@@ -3,6 +3,8 @@
 use maxncsp_interval::Interval;
 use maxncsp_search::Solution;
 
+use super::scene::Point;
+
 /// Keeps every width and every padded end finite.
 const FARTHEST: f64 = 1e300;
 const MARGIN: f64 = 0.05;
@@ -38,6 +40,12 @@ impl Span {
         Self { low: low - margin.max(1e-290), high: high + margin.max(1e-290) }
     }
 
+    /// The range of those values that are finite.
+    pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
+        let finite = values.into_iter().filter(|value| value.abs() <= FARTHEST);
+        finite.fold(Self::NOTHING, |span, value| span.hull(Self { low: value, high: value }))
+    }
+
     pub fn width(self) -> f64 {
         self.high - self.low
     }
@@ -65,6 +73,68 @@ impl Span {
         let extra = (width - self.width()).max(0.0) / 2.0;
         Self { low: self.low - extra, high: self.high + extra }
     }
+}
+
+/// The frame that is one point.
+pub fn at(point: Point) -> Frame {
+    point.map(|at| Span { low: at, high: at })
+}
+
+pub fn holds(frame: Frame, point: Point) -> bool {
+    (0..2).all(|side| (frame[side].low..=frame[side].high).contains(&point[side]))
+}
+
+/// Whether `area` lies in `frame` with two pixels to spare.
+pub fn encloses(frame: Frame, area: Frame) -> bool {
+    (0..2).all(|side| frame[side].low + 2.0 < area[side].low && area[side].high < frame[side].high - 2.0)
+}
+
+pub fn overlaps(others: &[Frame], area: Frame) -> bool {
+    others.iter().any(|other| other[0].meets(area[0]) && other[1].meets(area[1]))
+}
+
+pub fn corners([x, y]: Frame) -> [Point; 4] {
+    [[x.low, y.low], [x.high, y.low], [x.high, y.high], [x.low, y.high]]
+}
+
+/// The part of a straight piece that lies in a frame, in shares of its length.
+pub fn crossing([from, to]: [Point; 2], frame: Frame) -> Option<Span> {
+    let mut part = Span { low: 0.0, high: 1.0 };
+    for side in 0..2 {
+        let Span { low, high } = frame[side];
+        match to[side] - from[side] {
+            0.0 if (low..=high).contains(&from[side]) => {}
+            step if step.is_finite() && step != 0.0 => {
+                let [a, b] = [low, high].map(|end| (end - from[side]) / step);
+                part = Span { low: part.low.max(a.min(b)), high: part.high.min(a.max(b)) };
+            }
+            _ => return None,
+        }
+    }
+    (part.low <= part.high).then_some(part)
+}
+
+/// The parts of a line that lie in a frame.
+pub fn clipped(line: &[Point], frame: Frame) -> Vec<Vec<Point>> {
+    let (mut parts, mut goes_on) = (Vec::<Vec<Point>>::new(), false);
+    for pair in line.windows(2) {
+        let part = crossing([pair[0], pair[1]], frame);
+        if let Some(Span { low, high }) = part {
+            let at = |share: f64| [0, 1].map(|side| pair[0][side] + share * (pair[1][side] - pair[0][side]));
+            match parts.last_mut().filter(|_| goes_on) {
+                Some(last) => last.push(at(high)),
+                None => parts.push(vec![at(low), at(high)]),
+            }
+        }
+        goes_on = part.is_some_and(|part| part.high == 1.0);
+    }
+    parts
+}
+
+/// The smallest frame round this one whose sides are in the proportion of `size`.
+pub fn with_equal_scales(frame: Frame, size: [f64; 2]) -> Frame {
+    let per_pixel = (frame[0].width() / size[0]).max(frame[1].width() / size[1]);
+    [0, 1].map(|side| frame[side].widened(per_pixel * size[side]))
 }
 
 /// For each variable, a range that shows the boxes; without boxes, the domain and the witness.

@@ -1,7 +1,6 @@
 //! Where a panel lies, and how its frame maps to pixels.
 
 use super::{
-    answer::Plane,
     scene::Point,
     view::{Frame, Span},
 };
@@ -10,16 +9,13 @@ pub const TICK_SIZE: f64 = 11.0;
 
 /// A frame, and the place where it is drawn.
 #[derive(Clone, Copy)]
-pub struct Panel {
-    pub plane: Plane,
+pub struct Viewport {
     pub frame: Frame,
-    /// The part that the next panel enlarges.
-    pub closer: Option<Frame>,
     pub corner: Point,
     pub size: [f64; 2],
 }
 
-impl Panel {
+impl Viewport {
     pub fn at_share(&self, [x, y]: Point) -> Point {
         [self.corner[0] + x * self.size[0], self.corner[1] + (1.0 - y) * self.size[1]]
     }
@@ -36,11 +32,6 @@ impl Panel {
 
     pub fn shows(&self, shadow: Frame) -> bool {
         (0..2).all(|side| shadow[side].meets(self.frame[side]))
-    }
-
-    /// The mark round the part that the next panel enlarges, in pixels.
-    pub fn closer_mark(&self) -> Option<Frame> {
-        Some(self.place_frame(self.closer?).map(|span| span.widened(20.0)))
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{
     answer::{Answer, Plane},
     cover,
-    view::{Frame, Span},
+    view::{self, Frame, Span},
 };
 
 /// Up to three titled frames for a model of one or two variables, each much closer than the one before.
@@ -14,17 +14,14 @@ pub fn steps(answer: &Answer, plane: Plane) -> Vec<(&'static str, Frame)> {
     let whole = frame(&|axis| Some(answer.spans[axis]));
     let closest = whole.and_then(|whole| best_piece(answer, plane, whole));
 
-    // Equal domains suggest equal units, and then a circle should look round.
-    let same_units =
-        plane.y.is_some() && domain.is_some_and(|[x, y]| (x.width() / y.width() - 1.0).abs() < 1e-6);
+    let elongation = plane.y.map_or(0.0, |y| most_elongation(answer, [plane.x, y]));
     let mut steps: Vec<(&str, Frame)> = Vec::new();
     for (title, frame) in [("The domain", domain), ("The answer", whole), ("Around the best point", closest)]
     {
         let Some(mut frame) = frame else { continue };
         let widths = frame.map(Span::width);
-        let wide = widths[0].max(widths[1]);
-        if same_units && wide < 8.0 * widths[0].min(widths[1]) {
-            frame = frame.map(|span| span.widened(wide));
+        if widths[0].max(widths[1]) < elongation * widths[0].min(widths[1]) {
+            frame = view::with_equal_scales(frame, [1.0; 2]);
         }
         let is_closer = |outer: &Frame| (0..2).any(|side| frame[side].width() < 0.55 * outer[side].width());
         if steps.last().is_none_or(|(_, outer)| is_closer(outer)) {
@@ -34,13 +31,31 @@ pub fn steps(answer: &Answer, plane: Plane) -> Vec<(&'static str, Frame)> {
     steps
 }
 
+/// A frame of these two variables gets equal scales unless it is more times longer than wide than this.
+pub fn most_elongation(answer: &Answer, [x, y]: [usize; 2]) -> f64 {
+    // Equal domains only suggest equal units.
+    let domains = answer.domain(x).zip(answer.domain(y));
+    match domains.is_some_and(|(x, y)| (x.width() / y.width() - 1.0).abs() < 1e-6) {
+        _ if answer.are_coordinates(x, y) => f64::INFINITY,
+        true => 8.0,
+        false => 0.0,
+    }
+}
+
+/// The range of each variable in the panels of pairs. Coordinates of one space are all as wide as the widest.
+pub fn shared_spans(answer: &Answer) -> Vec<Span> {
+    let widened = |(axis, span): (usize, &Span)| {
+        let peers = answer.axes.iter().filter(|&&other| answer.are_coordinates(axis, other));
+        span.widened(peers.map(|&other| answer.spans[other].width()).fold(0.0, f64::max))
+    };
+    answer.spans.iter().enumerate().map(widened).collect()
+}
+
 /// The frame of the separate piece of the answer that holds the witness, if there are several.
 fn best_piece(answer: &Answer, plane: Plane, whole: Frame) -> Option<Frame> {
     let point = answer.best_point(plane)?;
     let pieces = cover::pieces(answer.shadows(plane).map(|(_, shadow)| shadow), whole);
-    let holds =
-        |piece: &&Frame| (0..2).all(|side| (piece[side].low..=piece[side].high).contains(&point[side]));
-    let piece = pieces.iter().find(holds).filter(|_| pieces.len() > 1)?;
+    let piece = pieces.iter().find(|&&piece| view::holds(piece, point)).filter(|_| pieces.len() > 1)?;
     let [x, y] = piece.map(|span| Span::around(span.low, span.high));
     let frame = [x, if plane.y.is_some() { y } else { whole[1] }];
     (0..2).all(|side| frame[side].width() <= 1.2 * whole[side].width()).then_some(frame)

@@ -1,0 +1,31 @@
+import pickle
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+
+import maxncsp
+
+
+def texts(shown):
+    return list(ElementTree.fromstring(shown._repr_svg_()).itertext())
+
+
+def parabola(t, height):
+    model = maxncsp.Model()
+    a, b = model.var("a", -3, 3), model.var("b", -3, 3)
+    model.soft(abs(a * t**2 + b * t - height) <= 0.1)
+    return model.solve(box_budget=200)
+
+
+def test_a_notebook_shows_the_data_under_the_names_of_a_frame():
+    t = np.linspace(0, 2, 20)
+    frame = pd.DataFrame({"time <s>": t, "height": 2 * t - t**2 + (t == 2)})
+    result = parabola(frame["time <s>"], frame["height"])
+    expected = {"time <s>", "height", "outliers", "the best fit", "swept by all best fits"}
+    assert expected <= set(texts(result))
+    assert texts(pickle.loads(pickle.dumps(result))) == texts(result)
+    assert {"a", "b", "boundary"} <= set(texts(result.plot(axes=["a", "b"])))
+
+    unnamed = parabola(t, frame["height"].to_numpy())
+    assert {"x", "y", "The best fit keeps 19 of the 20 rows."} <= set(texts(unnamed))
