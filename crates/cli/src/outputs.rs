@@ -26,7 +26,7 @@ pub struct Outputs {
     /// Draw the answer (.svg, .png or .html); can be repeated
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     plot: Vec<PathBuf>,
-    /// The variables to draw, such as x,y,z [default: the first 8 that are not fixed]
+    /// The variables to draw, such as x,y,z [default: the data of a fit, or else the first 8 that are not fixed]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', requires = "plot")]
     plot_axes: Vec<String>,
     /// List at most N regions and constraints in the summary

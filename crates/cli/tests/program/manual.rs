@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::Folder;
+use crate::{Folder, Run};
 
 fn docs() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs")
@@ -19,16 +19,38 @@ fn with_examples() -> Folder {
     folder
 }
 
-/// Runs each `$ maxncsp` line of a page among copies of the examples, and looks for the output shown under
-/// it. Indented lines hold digits that a better search may change, so only the others are compared.
+/// The standard output of a command line, in which double quotes keep words together.
+fn run(folder: &Folder, line: &str) -> String {
+    let mut command = folder.command("");
+    for (index, part) in line.split('"').enumerate() {
+        if index % 2 == 0 {
+            command.args(part.split_whitespace())
+        } else {
+            command.arg(part)
+        };
+    }
+    let run = Run::from(command.output().unwrap());
+    assert_eq!(run.code, Some(0), "maxncsp {line}: {}", run.err);
+    run.out
+}
+
+/// Whether a line holds digits that a better search may change.
+fn may_change(line: &str) -> bool {
+    line.starts_with([' ', '.'])
+        || [" nodes in ", "Unconfirmed, ", "For example, ", "in a box about "]
+            .iter()
+            .any(|words| line.contains(words))
+}
+
+/// Runs each `$ maxncsp` line of a page among copies of the examples, and looks for the output shown under it.
 fn follow(page: &str) {
     let folder = with_examples();
-    let text = fs::read_to_string(docs().join(page)).unwrap();
+    let text = fs::read_to_string(docs().join(page)).unwrap().replace("\\\n", "");
     let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
     let mut output = None;
-    for line in blocks.flat_map(str::lines).filter(|line| !line.starts_with([' ', '.']) && !line.is_empty()) {
+    for line in blocks.flat_map(str::lines).filter(|line| !line.is_empty() && !may_change(line)) {
         match line.strip_prefix("$ maxncsp ") {
-            Some(arguments) => output = Some(folder.output(arguments)),
+            Some(arguments) => output = Some(run(&folder, arguments)),
             None => {
                 let output = output.as_ref().unwrap();
                 assert!(
@@ -39,6 +61,16 @@ fn follow(page: &str) {
         }
     }
     assert!(output.is_some(), "{page} has no command");
+}
+
+#[test]
+fn the_first_command_of_the_readme_draws_its_picture() {
+    let (folder, readme) = (with_examples(), fs::read_to_string(docs().join("../README.md")).unwrap());
+    let command = readme.lines().find_map(|line| line.split_once("maxncsp-cli -- ")).unwrap().1;
+    run(&folder, &format!("{} --optimum-only", command.replace("docs/examples/", "")));
+    let headline = "Optimum 153 of 599, proved";
+    assert!(folder.read("coin.svg").contains(headline) && readme.contains("153 of the 599"));
+    assert!(fs::read_to_string(docs().join("images/coin.svg")).unwrap().contains(headline));
 }
 
 #[test]

@@ -249,7 +249,7 @@ class Result:
     def plot(self, path: Path | None = None, *, axes: Sequence[str] | None = None) -> Picture:
         """A picture that notebooks show, saved as `.svg`, `.png` or `.html` if there is a path.
 
-        `axes` names the variables to draw.
+        A fit to a table shows its data. `axes` names variables to draw instead.
         """
         picture = Picture(
             self._answer, [axes] if isinstance(axes, str) else None if axes is None else list(axes)
