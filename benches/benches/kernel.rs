@@ -54,22 +54,24 @@ fn with_inari([x, y]: [inari::Interval; 2], table: &[inari::Interval]) -> (u64, 
     (inside, outside)
 }
 
-fn disc_test(criterion: &mut Criterion, count: usize) {
-    let (program, table) = (disc_program(), discs(count));
-    let rows: Vec<u32> = (0..count as u32).collect();
-    let mut group = criterion.benchmark_group(format!("{count} discs"));
+/// The kernel tests every `step`th row of its table. `inari` is handed those rows side by side.
+fn disc_test(criterion: &mut Criterion, count: usize, step: usize) {
+    let (program, table) = (disc_program(), discs(count * step));
+    let rows: Vec<u32> = (0..).step_by(step).take(count).collect();
+    let mut group =
+        criterion.benchmark_group(format!("{count} discs{}", if step > 1 { ", scattered" } else { "" }));
     group.throughput(Throughput::Elements(count as u64));
     for kernel in Kernel::available() {
-        let mut evaluator = Evaluator::new(kernel, &program, count);
+        let mut evaluator = Evaluator::fused(kernel, &program, count);
         group.bench_function(kernel.name(), |b| {
-            b.iter(|| with_kernel(&mut evaluator, black_box(&table), &rows))
+            b.iter(|| with_kernel(&mut evaluator, black_box(&table), black_box(&rows)))
         });
     }
     #[cfg(any(target_arch = "aarch64", all(target_feature = "avx", target_feature = "fma")))]
     {
-        let expected = with_kernel(&mut Evaluator::new(Kernel::detect(), &program, count), &table, &rows);
-        let (sides, table): (_, Vec<_>) =
-            (SIDES.map(Into::into), table.into_iter().map(Into::into).collect());
+        let expected = with_kernel(&mut Evaluator::fused(Kernel::detect(), &program, count), &table, &rows);
+        let cells = table.chunks_exact(COLUMNS).step_by(step).flatten();
+        let (sides, table): (_, Vec<_>) = (SIDES.map(Into::into), cells.map(|&cell| cell.into()).collect());
         assert_eq!(with_inari(sides, &table), expected, "both sides do the same work");
         group.bench_function("inari", |b| b.iter(|| with_inari(black_box(sides), black_box(&table))));
     }
@@ -78,9 +80,9 @@ fn disc_test(criterion: &mut Criterion, count: usize) {
 
 fn main() {
     let mut criterion = Criterion::default().configure_from_args();
-    // A full batch, as near the root of a search, and the few rows left undecided near a boundary.
-    for count in [BATCH, 2] {
-        disc_test(&mut criterion, count);
+    // A full batch, as at the root of a search and below it, and the few rows left undecided near a boundary.
+    for (count, step) in [(BATCH, 1), (BATCH, 3), (2, 1)] {
+        disc_test(&mut criterion, count, step);
     }
     criterion.final_summary();
 }

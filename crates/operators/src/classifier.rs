@@ -98,7 +98,7 @@ impl<'a> Classifier<'a> {
     pub fn batches(&mut self, region: &[Interval], constraints: &[u32], mut visit: impl FnMut(Batch)) {
         for (index, tape, run) in self.model.runs(constraints) {
             let evaluator = self.evaluators[index].get_or_insert_with(|| {
-                Evaluator::new(self.kernel, tape.program(), tape.constraints().len()).with_quick_functions()
+                Evaluator::fused(self.kernel, tape.program(), tape.constraints().len()).with_quick_functions()
             });
             evaluator.set_box(region);
             for constraints in run.chunks(tape.constraints().len().min(BATCH)) {

@@ -3,11 +3,11 @@
 use pulp::bytemuck::cast_slice;
 use pulp::{Simd, WithSimd};
 
-use super::gather::gather;
-use super::registers::{Place, Registers, lane_bits};
+use super::fuse::Square;
+use super::registers::{Place, Registers};
 use crate::affine::ranges;
 use crate::functions::SMALL_EXPONENT;
-use crate::lanes::{Lanes, Mask, Rows};
+use crate::lanes::{Bits, Lanes};
 use crate::{BinaryOp, Interval, Program, Step, UnaryOp};
 
 #[derive(Clone, Copy)]
@@ -25,6 +25,9 @@ enum Code {
     Min,
     Max,
     Hypot,
+    SubSqr,
+    /// With the addend.
+    SubSqrAdd(Place),
     Power(u32),
     InversePower(u32),
     Quick(UnaryOp),
@@ -62,6 +65,11 @@ impl Instruction {
             Step::Unary(op, a) => (unary_code(op), a, a),
             Step::Binary(op, a, b) => (binary_code(op, program.steps()[b]), a, b),
         };
+        Self { code, out: registers.place(slot), a: registers.place(a), b: registers.place(b) }
+    }
+
+    pub fn square(slot: usize, Square { a, b, addend }: Square, registers: &Registers) -> Self {
+        let code = addend.map_or(Code::SubSqr, |addend| Code::SubSqrAdd(registers.place(addend)));
         Self { code, out: registers.place(slot), a: registers.place(a), b: registers.place(b) }
     }
 
@@ -104,8 +112,7 @@ pub(super) struct Execute<'a> {
     pub instructions: &'a [Instruction],
     pub registers: &'a mut Registers,
     pub sides: &'a [Interval],
-    pub rows: Rows<'a>,
-    pub columns: &'a [(usize, Place)],
+    pub rows: usize,
 }
 
 impl WithSimd for Execute<'_> {
@@ -114,7 +121,7 @@ impl WithSimd for Execute<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         // With one vector known at compile time, the loops and their set-up vanish.
-        match self.rows.numbers.len().div_ceil(S::F64_LANES) {
+        match self.rows.div_ceil(S::F64_LANES) {
             1 => self.over(simd, 1),
             vectors => self.over(simd, vectors),
         }
@@ -129,13 +136,12 @@ impl<'a> Execute<'a> {
         registers: &'a mut Registers,
         sides: &'a [Interval],
     ) -> Self {
-        Self { instructions, registers, sides, rows: Rows::NONE, columns: &[] }
+        Self { instructions, registers, sides, rows: 1 }
     }
 
     #[inline(always)]
     fn over<S: Simd>(self, simd: S, vectors: usize) {
-        let Self { instructions, registers, sides, rows, columns } = self;
-        gather(simd, rows, columns, registers, vectors);
+        let Self { instructions, registers, sides, rows } = self;
         let mut remaining = instructions.iter();
         loop {
             let (pairs, defined) = registers.view_mut::<S>();
@@ -155,16 +161,17 @@ impl<'a> Execute<'a> {
                 // This is a macro because a closure may not be inlined, and would lose the vector instructions.
                 // It stores a result and gives the lanes in which it is defined.
                 macro_rules! map {
-                    (|$a:ident, $b:pat_param| $value:expr $(, where $in_domain:expr)?) => {{
+                    (|$a:pat_param, $b:pat_param $(, $vector:ident)?| $value:expr $(, where $in_domain:expr)?) => {{
                         #[allow(unused_mut)]
-                        let mut outside = simd.splat_u64s(0);
+                        let mut outside = Bits::none(simd);
                         for (vector, result) in results.iter_mut().enumerate() {
                             let ($a, $b) = (lefts.at(vector), rights.at(vector));
+                            $(let $vector = vector;)?
                             let value = $value;
                             *result = [value.lo.1, value.hi.1];
-                            $(outside = (!$in_domain).collect(lane_bits::<S>()[vector], outside);)?
+                            $(outside.add(vector, !$in_domain);)?
                         }
-                        match Mask::<S>::finish(outside) {
+                        match outside.get() {
                             1.. if !out.is_per_row() => 0,
                             outside => defined[left.slot()] & defined[right.slot()] & !outside,
                         }
@@ -184,6 +191,14 @@ impl<'a> Execute<'a> {
                     Code::Min => map!(|a, b| a.min(b)),
                     Code::Max => map!(|a, b| a.max(b)),
                     Code::Hypot => map!(|a, b| a.hypot(b)),
+                    Code::SubSqr => {
+                        let a = lefts.at(0);
+                        map!(|_, b| a.sub_sqr(b))
+                    }
+                    Code::SubSqrAdd(addend) => {
+                        let (a, addends) = (lefts.at(0), addend.values(simd, earlier, vectors));
+                        map!(|_, b, vector| addends.at(vector).add(a.sub_sqr(b))) & defined[addend.slot()]
+                    }
                     Code::Power(n) => map!(|a, _| a.powi(n)),
                     Code::InversePower(n) => {
                         map!(|a, _| Lanes::splat(simd, Interval::ONE).div(a.powi(n)), where a.excludes_zero())
@@ -192,8 +207,8 @@ impl<'a> Execute<'a> {
                 };
             };
             match scalar.code {
-                Code::Quick(op) => quickly(simd, op, scalar, registers, rows.numbers.len()),
-                _ => lane_by_lane(scalar, registers, rows.numbers.len()),
+                Code::Quick(op) => quickly(simd, op, scalar, registers, rows),
+                _ => lane_by_lane(scalar, registers, rows),
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod compare;
 mod execute;
+mod fuse;
 mod gather;
 mod registers;
 
@@ -9,9 +10,11 @@ use std::fmt;
 
 use self::compare::Compare;
 use self::execute::{Execute, Instruction};
+use self::fuse::{Fusion, fuse};
+use self::gather::Gather;
 use self::registers::{Place, Registers};
 use crate::lanes::Rows;
-use crate::{BATCH, Enclosure, Interval, Kernel, Program, Relation, Step};
+use crate::{BATCH, Enclosure, Interval, Kernel, Program, Relation, Step, Verdict};
 
 /// Runs a [`Program`] on a box and up to [`BATCH`] rows at a time, without allocating.
 ///
@@ -39,6 +42,8 @@ pub struct Evaluator {
     per_row: Vec<Instruction>,
     registers: Registers,
     columns: Vec<(usize, Place)>,
+    /// The step of each slot that is not stored.
+    absorbed: Vec<Option<Step>>,
     table_width: u32,
     max_rows: usize,
     rows: usize,
@@ -48,20 +53,36 @@ impl Evaluator {
     /// An evaluator for runs of at most `max_rows` rows, and never more than [`BATCH`].
     #[must_use]
     pub fn new(kernel: Kernel, program: &Program, max_rows: usize) -> Self {
+        Self::with_fusions(kernel, program, max_rows, &vec![Fusion::Alone; program.steps().len()])
+    }
+
+    /// The same, but quicker on squared distances, whose inner slots it does not store. It computes those when
+    /// they are read, which must be before the next box is set.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn fused(kernel: Kernel, program: &Program, max_rows: usize) -> Self {
+        Self::with_fusions(kernel, program, max_rows, &fuse(program))
+    }
+
+    fn with_fusions(kernel: Kernel, program: &Program, max_rows: usize, fusions: &[Fusion]) -> Self {
         let max_rows = max_rows.clamp(1, BATCH);
+        let mut absorbed = vec![None; fusions.len()];
         let mut registers = Registers::new(program, kernel.lanes(), max_rows);
         let (mut constants, mut per_box, mut per_row, mut columns) = (vec![], vec![], vec![], vec![]);
         for (slot, &step) in program.steps().iter().enumerate() {
             let instruction = || Instruction::new(program, slot, &registers);
-            match step {
-                Step::Column(column) => columns.push((column, registers.place(slot))),
-                Step::Constant(_) => constants.push(instruction()),
+            match (step, fusions[slot]) {
+                (_, Fusion::Absorbed) => absorbed[slot] = Some(step),
+                (_, Fusion::Square(square)) => per_row.push(Instruction::square(slot, square, &registers)),
+                (Step::Column(column), _) => columns.push((column, registers.place(slot))),
+                (Step::Constant(_), _) => constants.push(instruction()),
                 _ if program.is_per_row(slot) => per_row.push(instruction()),
                 _ => per_box.push(instruction()),
             }
         }
         kernel.arch().dispatch(Execute::once(&constants, &mut registers, &[]));
-        Self { kernel, per_box, per_row, registers, columns, table_width: program.width(), max_rows, rows: 1 }
+        let table_width = program.width();
+        Self { kernel, per_box, per_row, registers, columns, absorbed, table_width, max_rows, rows: 1 }
     }
 
     /// Computes `sin`, `cos`, `exp` and `ln` of broad intervals in vectors, where they depend on the row.
@@ -90,9 +111,9 @@ impl Evaluator {
         self.rows = rows.len();
         if !rows.is_empty() && !self.columns.is_empty() {
             let rows = Rows { table, width: self.table_width, numbers: rows, first };
-            let (instructions, columns, registers) =
-                (&self.per_row[..], &self.columns[..], &mut self.registers);
-            self.kernel.arch().dispatch(Execute { instructions, registers, sides: &[], rows, columns });
+            let (arch, registers) = (self.kernel.arch(), &mut self.registers);
+            arch.dispatch(Gather { rows, columns: &self.columns, registers });
+            arch.dispatch(Execute { instructions: &self.per_row, registers, sides: &[], rows: self.rows });
         }
     }
 
@@ -100,7 +121,18 @@ impl Evaluator {
     #[inline]
     #[must_use]
     pub fn enclosure(&self, slot: usize, lane: usize) -> Enclosure {
-        self.registers.read(self.registers.place(slot), lane)
+        match self.absorbed[slot] {
+            None => self.registers.read(self.registers.place(slot), lane),
+            Some(step) => self.compute(step, lane),
+        }
+    }
+
+    fn compute(&self, absorbed: Step, lane: usize) -> Enclosure {
+        match absorbed {
+            Step::Unary(op, a) => op.apply(self.enclosure(a, lane)),
+            Step::Binary(op, a, b) => op.apply(self.enclosure(a, lane), self.enclosure(b, lane)),
+            _ => unreachable!("leaves are stored"),
+        }
     }
 
     /// Compares two slots in each lane of the last run. Returns a bit for each lane where the relation
@@ -110,9 +142,18 @@ impl Evaluator {
         if self.rows == 0 {
             return (0, 0);
         }
+        if self.absorbed[left].is_some() || self.absorbed[right].is_some() {
+            return self.compare_each(left, relation, right);
+        }
         let registers = &self.registers;
-        let (left, right) = (registers.place(left), registers.place(right));
         self.kernel.arch().dispatch(Compare { registers, left, relation, right, rows: self.rows })
+    }
+
+    #[cold]
+    fn compare_each(&self, left: usize, relation: Relation, right: usize) -> (u64, u64) {
+        let verdict = |lane| relation.verdict(self.enclosure(left, lane), self.enclosure(right, lane));
+        let lanes = |wanted| (0..self.rows).map(|lane| u64::from(verdict(lane) == wanted) << lane).sum();
+        (lanes(Verdict::HoldsEverywhere), lanes(Verdict::HoldsNowhere))
     }
 }
 

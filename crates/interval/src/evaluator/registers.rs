@@ -2,31 +2,15 @@
 
 use pulp::Simd;
 
+use super::gather::NARROW;
 use crate::lanes::{Floats, Lanes};
-use crate::{BATCH, Enclosure, Interval, Program};
+use crate::{Enclosure, Interval, Program, Step};
 
 /// A vector of lower bounds, then one of upper bounds.
 pub(super) type Pair<S> = [<S as Simd>::f64s; 2];
 
 /// The floats in a cache line. A vector that straddles two lines is slower to load and store.
 const LINE: usize = 8;
-
-/// The bit that stands for each lane of a run.
-static LANE_BITS: [u64; BATCH] = {
-    let mut bits = [0; BATCH];
-    let mut lane = 0;
-    while lane < BATCH {
-        bits[lane] = 1 << lane;
-        lane += 1;
-    }
-    bits
-};
-
-/// The bits of the lanes of each vector of a run.
-#[inline(always)]
-pub(super) fn lane_bits<S: Simd>() -> &'static [S::u64s] {
-    S::as_simd_u64s(&LANE_BITS).0
-}
 
 /// Where one slot is kept. A slot that is the same for every row has one pair, equal in all its lanes.
 #[derive(Clone, Copy)]
@@ -76,7 +60,8 @@ impl<S: Simd> Values<'_, S> {
     }
 }
 
-/// The bounds of every slot, in the order of the slots, and the lanes in which each is defined.
+/// The bounds of every slot, and the lanes in which each is defined. The columns of a narrow table come first, and
+/// then the other slots in their order.
 pub(super) struct Registers {
     places: Vec<Place>,
     floats: Vec<f64>,
@@ -84,22 +69,35 @@ pub(super) struct Registers {
     skipped: usize,
     defined: Vec<u64>,
     lanes: usize,
+    vectors: usize,
 }
 
 impl Registers {
     pub fn new(program: &Program, lanes: usize, max_rows: usize) -> Self {
         let narrow = |index| u32::try_from(index).expect("a program has fewer than 2^26 steps");
-        let mut pairs = 0;
+        let (vectors, is_narrow) = (max_rows.div_ceil(lanes), program.columns() <= NARROW);
+        let mut pairs = if is_narrow { program.columns() * vectors } else { 0 };
         let places: Vec<Place> = (0..program.steps().len())
             .map(|slot| {
-                let (count, index_mask) =
-                    if program.is_per_row(slot) { (max_rows.div_ceil(lanes), u32::MAX) } else { (1, 0) };
-                pairs += count;
-                Place { slot: narrow(slot), first_pair: narrow(pairs - count), index_mask }
+                let (count, index_mask) = if program.is_per_row(slot) { (vectors, u32::MAX) } else { (1, 0) };
+                let first_pair = match program.steps()[slot] {
+                    Step::Column(column) if is_narrow => column * vectors,
+                    _ => {
+                        pairs += count;
+                        pairs - count
+                    }
+                };
+                Place { slot: narrow(slot), first_pair: narrow(first_pair), index_mask }
             })
             .collect();
         let (floats, skipped) = aligned(2 * lanes * pairs);
-        Self { defined: vec![0; places.len()], places, floats, skipped, lanes }
+        Self { defined: vec![0; places.len()], places, floats, skipped, lanes, vectors }
+    }
+
+    /// The pairs of a slot that depends on the row.
+    #[inline(always)]
+    pub fn vectors(&self) -> usize {
+        self.vectors
     }
 
     #[inline(always)]
@@ -169,12 +167,6 @@ impl Clone for Registers {
         let count = self.floats.len() - LINE;
         let (mut floats, skipped) = aligned(count);
         floats[skipped..][..count].copy_from_slice(&self.floats[self.skipped..][..count]);
-        Self {
-            places: self.places.clone(),
-            floats,
-            skipped,
-            defined: self.defined.clone(),
-            lanes: self.lanes,
-        }
+        Self { places: self.places.clone(), floats, skipped, defined: self.defined.clone(), ..*self }
     }
 }

@@ -3,7 +3,8 @@
 //! That gives the tightest bounds, as the tests of residuals do, so only the sign of a zero can differ.
 
 use std::any::Any;
-use std::arch::x86_64::{__m256d, __m512d, _MM_FROUND_NO_EXC, _MM_FROUND_TO_NEG_INF, _MM_FROUND_TO_POS_INF};
+use std::arch::x86_64::{__m256d, __m512d, _CMP_UNORD_Q};
+use std::arch::x86_64::{_MM_FROUND_NO_EXC, _MM_FROUND_TO_NEG_INF, _MM_FROUND_TO_POS_INF};
 
 use pulp::bytemuck::cast;
 use pulp::{Simd, x86::V4};
@@ -40,10 +41,19 @@ impl Avx512 {
 
     rounded!(
         add _mm512_add_round_pd(a, b),
+        sub _mm512_sub_round_pd(a, b),
         mul _mm512_mul_round_pd(a, b),
         div _mm512_div_round_pd(a, b),
         sqrt _mm512_sqrt_round_pd(a)
     );
+
+    /// Whether any lane of the four is NaN.
+    #[inline(always)]
+    pub fn has_nan<S: Simd>(self, [a, b, c, d]: [Floats<S>; 4]) -> bool {
+        let avx512 = self.0.avx512f;
+        let first = avx512._mm512_cmp_pd_mask::<_CMP_UNORD_Q>(cast(a.1), cast(b.1));
+        first | avx512._mm512_cmp_pd_mask::<_CMP_UNORD_Q>(cast(c.1), cast(d.1)) != 0
+    }
 
     /// The lower and the upper bounds of eight intervals, each of which is loaded whole.
     #[inline(always)]

@@ -81,29 +81,8 @@ impl<S: Simd> Mask<S> {
         if const { size_of::<S::m64s>() == 1 } {
             return pulp::bytemuck::bytes_of(&self.1)[0] != 0;
         }
-        reduce_or::<S>(simd.select_u64s(self.1, simd.splat_u64s(u64::MAX), simd.splat_u64s(0))) != 0
+        super::bits::union::<S>(simd.select_u64s(self.1, simd.splat_u64s(u64::MAX), simd.splat_u64s(0))) != 0
     }
-
-    /// The union of the `bits` of the true lanes, added to `found` lane by lane.
-    #[inline(always)]
-    pub fn collect(self, bits: S::u64s, found: S::u64s) -> S::u64s {
-        self.0.or_u64s(found, self.0.select_u64s(self.1, bits, self.0.splat_u64s(0)))
-    }
-
-    /// The union of the lanes of what [`collect`](Self::collect) found.
-    #[inline(always)]
-    pub fn finish(found: S::u64s) -> u64 {
-        reduce_or::<S>(found)
-    }
-}
-
-#[inline(always)]
-fn reduce_or<S: Simd>(lanes: S::u64s) -> u64 {
-    let mut union = 0;
-    for lane in pulp::bytemuck::cast_slice::<_, u64>(std::slice::from_ref(&lanes)) {
-        union |= lane;
-    }
-    union
 }
 
 impl Floats<Scalar> {
@@ -254,7 +233,19 @@ impl<S: Simd> Floats<S> {
         sum.lowered(other.lt(sum - self) | self.lt(sum - other))
     }
 
-    /// The product of two non-negative numbers, rounded up.
+    #[inline(always)]
+    pub fn sub_up(self, other: Self) -> Self {
+        return_on_avx512!(sub, UP, self, other);
+        self.add_up(-other)
+    }
+
+    #[inline(always)]
+    pub fn sub_down(self, other: Self) -> Self {
+        return_on_avx512!(sub, DOWN, self, other);
+        self.add_down(-other)
+    }
+
+    /// The product of two non-negative numbers, or a square, rounded up.
     #[inline(always)]
     pub fn scale_up(self, other: Self) -> Self {
         return_on_avx512!(mul, UP, self, other);

@@ -5,6 +5,9 @@ use pulp::{Scalar, Simd};
 use super::{Floats, Mask};
 use crate::Interval;
 
+/// A NaN with every bit set, so that selecting it is a plain `or`.
+const EMPTY_BOUND: f64 = f64::from_bits(u64::MAX);
+
 /// One interval for each lane. An empty one has two NaN bounds, which sums carry along for free.
 #[derive(Clone, Copy)]
 pub(crate) struct Lanes<S: Simd> {
@@ -36,7 +39,8 @@ impl<S: Simd> Lanes<S> {
 
     #[inline(always)]
     pub fn splat(simd: S, x: Interval) -> Self {
-        Self::from_bounds(simd, simd.splat_f64s(x.lo()), simd.splat_f64s(x.hi()))
+        let (lo, hi) = if x.is_empty() { (EMPTY_BOUND, EMPTY_BOUND) } else { (x.lo(), x.hi()) };
+        Self { lo: Floats(simd, simd.splat_f64s(lo)), hi: Floats(simd, simd.splat_f64s(hi)) }
     }
 
     #[inline(always)]
@@ -52,8 +56,7 @@ impl<S: Simd> Lanes<S> {
     /// Empties the other lanes.
     #[inline(always)]
     fn only(self, lanes: Mask<S>) -> Self {
-        // With every bit set, the selection is a plain `or`.
-        let nan = self.lo.splat(f64::from_bits(u64::MAX));
+        let nan = self.lo.splat(EMPTY_BOUND);
         Self { lo: lanes.select(self.lo, nan), hi: lanes.select(self.hi, nan) }
     }
 
@@ -89,7 +92,7 @@ impl<S: Simd> Lanes<S> {
 
     #[inline(always)]
     pub fn sub(self, other: Self) -> Self {
-        self.add(other.neg())
+        Self { lo: self.lo.sub_down(other.hi), hi: self.hi.sub_up(other.lo) }
     }
 
     #[inline(always)]
@@ -98,6 +101,16 @@ impl<S: Simd> Lanes<S> {
         let swapped = Self { lo: other.hi, hi: other.lo };
         let by_lo = Self::select(self.lo.is_negative(), swapped, other);
         let by_hi = Self::select(self.hi.is_negative(), swapped, other);
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx512) = super::avx512::Avx512::of(self.lo.0) {
+            use super::avx512::{DOWN, UP};
+            let (a, b) = (avx512.mul::<S, DOWN>(self.lo, by_lo.lo), avx512.mul::<S, DOWN>(self.hi, by_hi.lo));
+            let (c, d) = (avx512.mul::<S, UP>(self.lo, by_lo.hi), avx512.mul::<S, UP>(self.hi, by_hi.hi));
+            // Empty operands and zero times infinity are rare, and take half of the work below.
+            if !avx512.has_nan([a, b, c, d]) {
+                return Self { lo: a.min(b), hi: c.max(d) };
+            }
+        }
         Self {
             lo: -Floats::greater_product_up(-self.lo, by_lo.lo, -self.hi, by_hi.lo),
             hi: Floats::greater_product_up(self.lo, by_lo.hi, self.hi, by_hi.hi),
@@ -121,8 +134,19 @@ impl<S: Simd> Lanes<S> {
 
     #[inline(always)]
     pub fn sqr(self) -> Self {
-        let size = self.abs();
-        size.scale(size)
+        Self::square_between(self.lo, -self.hi)
+    }
+
+    /// `self.sub(other).sqr()`.
+    #[inline(always)]
+    pub fn sub_sqr(self, other: Self) -> Self {
+        Self::square_between(self.lo.sub_down(other.hi), other.lo.sub_down(self.hi))
+    }
+
+    #[inline(always)]
+    fn square_between(lo: Floats<S>, minus_hi: Floats<S>) -> Self {
+        let (nearest, minus_furthest) = (lo.zero().max(lo.max(minus_hi)), lo.min(minus_hi));
+        Self { lo: nearest.scale_down(nearest), hi: minus_furthest.scale_up(minus_furthest) }
     }
 
     /// The product of non-negative intervals, none of whose bounds multiplies zero by infinity.

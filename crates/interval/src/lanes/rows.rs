@@ -20,9 +20,6 @@ pub(crate) struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    /// For a box, which has one lane and no columns.
-    pub const NONE: Self = Self { table: &[], width: 0, numbers: &[0], first: 0 };
-
     /// Finds the rows of one vector, once for all their columns. Lanes past the end repeat the last row.
     #[inline(always)]
     pub fn of_vector<S: Simd>(self, vector: usize) -> VectorRows<'a> {
@@ -36,6 +33,33 @@ impl<'a> Rows<'a> {
             for lane in 0..S::F64_LANES {
                 rows[lane] = self.row(numbers[lane.min(numbers.len() - 1)]);
             }
+        }
+        VectorRows(rows)
+    }
+
+    /// The full vectors of a run whose rows follow each other in the table; 0 for any other run.
+    #[inline(always)]
+    pub fn consecutive_vectors<S: Simd>(self) -> usize {
+        let (start, count) = (self.numbers[0], self.numbers.len());
+        if count < S::F64_LANES || self.numbers[count - 1].wrapping_sub(start) as usize != count - 1 {
+            return 0;
+        }
+        let mut differences = 0;
+        for (index, number) in self.numbers.iter().enumerate() {
+            differences |= number.wrapping_sub(start) ^ index as u32;
+        }
+        if differences == 0 { count / S::F64_LANES } else { 0 }
+    }
+
+    /// [`Self::of_vector`], for one of the [`Self::consecutive_vectors`].
+    #[inline(always)]
+    #[allow(clippy::needless_range_loop, reason = "as in `bounds`")]
+    pub fn of_consecutive_vector<S: Simd>(self, vector: usize) -> VectorRows<'a> {
+        let (first, width) = (self.numbers[0].wrapping_sub(self.first) as usize, self.width as usize);
+        let block = &self.table[(first + vector * S::F64_LANES) * width..][..S::F64_LANES * width];
+        let mut rows: [&[Interval]; MOST_LANES] = [&[]; MOST_LANES];
+        for lane in 0..S::F64_LANES {
+            rows[lane] = &block[lane * width..][..width];
         }
         VectorRows(rows)
     }
