@@ -53,6 +53,7 @@ FORMS = """
     np.where([True, False, True], v, 2); np.clip(P * v, -v, [0.1, np.inf, 0.2])
     np.where((P > v).any(axis=1), s, t)
     np.where((P > v)[1:, 0], s, 0); np.where(np.all(P * v < 1, axis=0), v, 0); np.maximum(P, v)
+    np.diff(v); np.diff(H, 2); np.diff(P * v, axis=0); np.polyval(v, t); np.polyval(v[:1], t); H.flatten()
     special.erf(P @ v); special.expit(P @ v); special.erfc(v); special.ndtr(v); special.logit(v)
 """
 
@@ -189,6 +190,7 @@ def test_only_the_chosen_side_of_where_has_to_be_defined():
         (lambda m, v: m.var("v", shape=(2, 2)), ValueError, "twice"),
         (lambda m, v: m.var("w", [0, 2], 1, shape=2), ValueError, "empty"),
         (lambda m, v: m.var("w", [0, 1], shape=3), ValueError, r"shape \(2,\)"),
+        (lambda m, v: m.var("w", [0, 1]), TypeError, "shape="),
         (lambda m, v: m.var("w", shape=0), ValueError, "above 0"),
         (lambda m, v: m.var("w", shape=(10**6, 10**6)), ValueError, "1,000,000 entries"),
         (lambda m, v: v[0] - np.array(["2024-01-02", "NaT"], "M8[s]"), ValueError, "NaT at index 1"),

@@ -173,7 +173,7 @@ class Condition(Formula):
         raise TypeError(
             "a condition has no truth value until the model is solved. Write (0 <= x) & (x <= 1) for the "
             "chain 0 <= x <= 1; & | ~ for `and`, `or`, `not`; np.minimum and np.maximum for min and max; "
-            "and no `if`"
+            "np.stack([x, y]) for np.array([x, y]); and np.where for `if`"
         )
 
 

@@ -52,6 +52,8 @@ class Formula:
         """The same values along one axis."""
         return self._moved(np.ravel)
 
+    flatten = ravel
+
     def __getitem__(self, key: Any) -> Self:
         if any(isinstance(part, Formula) for part in (key if isinstance(key, tuple) else [key])):
             raise TypeError("an index cannot depend on the variables: use np.where(condition, a, b)")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 from typing import Any, NoReturn
 
 import numpy as np
@@ -91,6 +91,22 @@ def _joining(function: Callable[..., Any]) -> Callable[..., Formula]:
     return joined
 
 
+def _diff(a: Expr, n: int = 1, axis: int = -1) -> Expr:
+    if n < 0:
+        raise ValueError(f"`diff` takes an order of 0 or more, not {n}")
+    for _ in range(n):
+        a = a._moved(partial(np.delete, obj=0, axis=axis)) - a._moved(partial(np.delete, obj=-1, axis=axis))
+    return a
+
+
+def _polyval(p: Operand, x: Operand) -> Expr:
+    place = Expr(x)
+    first, *others = Expr(p)
+    if not others:
+        return first + 0 * place
+    return reduce(lambda value, coefficient: value * place + coefficient, others, first)
+
+
 def _append(arr: Any, values: Any, axis: int | None = None) -> Formula:
     return _joining(lambda pair: np.append(pair[0], pair[1], axis))([arr, values])
 
@@ -146,6 +162,8 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **REDUCTIONS,
     np.append: _append,
     np.clip: _clip,
+    np.diff: _diff,
+    np.polyval: _polyval,
     np.where: _where,
     np.shape: lambda a: a.shape,
     np.ndim: lambda a: a.ndim,

@@ -39,6 +39,10 @@ def read_variables(
 def _bounds(name: str, given: Any, absent: float, shape: tuple[int, ...]) -> list[_Bound]:
     what = f"a bound of {name!r}"
     values = [given]
+    if not shape and np.ndim(given):
+        raise TypeError(
+            f"{what} must be a real number, not {type(given).__name__}: for a vector, pass shape="
+        )
     if shape:
         array = np.asarray(given, dtype=object if isinstance(given, list | tuple) else None)
         try:
