@@ -369,3 +369,12 @@ fn each_folder_imports_only_those_above_it_and_each_technique_is_in_the_manual()
         assert!(manual.contains(&format!("| `{name}` |")), "docs/architecture.md lacks {name}");
     }
 }
+
+#[test]
+fn the_edge_of_a_function_against_a_bound_leaves_no_gap() {
+    let (mut model, [x]) = cube(1.0);
+    model.soft(x.ln().le(1.0)).unwrap();
+    model.soft(x.le(0.0)).unwrap();
+    let solution = solve(&model, &small()).unwrap();
+    assert_eq!((solution.status(), solution.upper()), (Status::Optimal, Some(Score::from(1))));
+}

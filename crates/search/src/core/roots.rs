@@ -95,7 +95,8 @@ pub(crate) struct NearPoints(std::collections::BTreeMap<u128, NearPoint>);
 
 impl Extend<NearPoint> for NearPoints {
     fn extend<I: IntoIterator<Item = NearPoint>>(&mut self, points: I) {
-        for near in points {
+        // The miss is infinite where a constraint is undefined.
+        for near in points.into_iter().filter(|near| near.miss.is_finite()) {
             if self.0.get(&near.score).is_none_or(|known| near.miss < known.miss) {
                 self.0.insert(near.score, near);
             }

@@ -307,7 +307,7 @@ impl<'d, 'a, T: Techniques<'a>, P: Purpose> Descent<'d, 'a, T, P> {
         let narrowest = self.purpose.narrowest();
         let split = self.kit.branching.choose(same, place, narrowest, &mut self.scope);
         let Some(split) = split.or_else(|| RoundRobin.choose(same, place, narrowest, &mut self.scope)) else {
-            return self.leave_unsplit(same, place);
+            return self.leave_unsplit(children, place);
         };
         let mut alive = [false; 2];
         for ((child, half), alive) in children.iter_mut().zip(halves(node, split)).zip(&mut alive) {
@@ -348,7 +348,20 @@ impl<'d, 'a, T: Techniques<'a>, P: Purpose> Descent<'d, 'a, T, P> {
         }
     }
 
-    fn leave_unsplit(&mut self, node: &Node, place: Place) {
+    /// All rows of the table are open in the first node. The second is spare.
+    fn leave_unsplit(&mut self, [node, hardened]: &mut [Node; 2], place: Place) {
+        // While ties are kept the box is not hardened, though to beat them it may need every row.
+        if !P::IS_PAVING && !node.hardened && node.possible > node.certain {
+            hardened.reopen(place.table, node);
+            hardened.hardened = true;
+            // At depth 0, no contractor waits for a later level.
+            let place = Place { depth: 0, ..place };
+            if self.kit.contractors.is_due(hardened, place, &self.scope)
+                && self.kit.contractors.tighten(hardened, place, &mut self.scope) == Effect::Refuted
+            {
+                node.upper = node.upper.min(node.possible - place.table.lightest());
+            }
+        }
         if !P::IS_PAVING && self.kit.last_probes.is_due(node, place, &self.scope) {
             self.kit.last_probes.propose(node, place, &mut self.scope);
         }
