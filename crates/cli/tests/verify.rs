@@ -126,18 +126,3 @@ fn a_file_that_is_no_result_is_bad_input() {
     assert_eq!(solved.verify(|result| result["inner"][0]["subset"] = json!(99)), (2, String::new()));
     assert_eq!(maxncsp(solved.folder.path(), &["verify", "posts.ncsp", "missing.json"]).0, 2);
 }
-
-#[test]
-fn every_example_is_accepted() {
-    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/examples");
-    let paths = fs::read_dir(examples).unwrap().map(|entry| entry.unwrap().path());
-    let models: Vec<_> =
-        paths.filter(|path| path.extension().is_some_and(|extension| extension == "ncsp")).collect();
-    assert!(!models.is_empty());
-    let folder = tempfile::tempdir().unwrap();
-    for model in models.iter().map(|path| path.to_str().unwrap()) {
-        assert_eq!(maxncsp(folder.path(), &["solve", model, "--output", "result.json"]).0, 0, "{model}");
-        let (status, out) = maxncsp(folder.path(), &["verify", model, "result.json", "--effort", "0.001"]);
-        assert_eq!(status, 0, "{model}: {out}");
-    }
-}

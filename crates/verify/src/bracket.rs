@@ -2,6 +2,7 @@
 
 use maxncsp_interval::{Interval, IntervalBox};
 
+use crate::point::Root;
 use crate::rules::Rules;
 use crate::{Claim, Finding, point};
 
@@ -22,7 +23,7 @@ pub(crate) fn check_lower(rules: &Rules, claim: &Claim) -> Finding {
     if weight != lower {
         return Finding::contradiction(format!("the witness's subset weighs {weight}, not {lower}"));
     }
-    point::check(rules, "the witness", point, claim.witness_location.as_ref(), subset)
+    point::check(rules, "the witness", &Root { point, location: claim.witness_location.as_ref() }, subset)
 }
 
 /// Where a point above the upper bound is most likely: the witness, and a sample of the boxes.

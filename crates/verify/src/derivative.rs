@@ -74,7 +74,7 @@ fn accumulate(total: &mut Interval, adjoint: Interval, slope: Interval) {
 }
 
 /// The slopes of `y = op(x)`, or `None` if it may jump.
-fn unary_slope(op: UnaryOp, x: Interval, y: Interval) -> Option<Interval> {
+pub(crate) fn unary_slope(op: UnaryOp, x: Interval, y: Interval) -> Option<Interval> {
     Some(match op {
         UnaryOp::Neg => -ONE,
         UnaryOp::Abs if x.lo() >= 0.0 => ONE,
@@ -108,7 +108,12 @@ fn unary_slope(op: UnaryOp, x: Interval, y: Interval) -> Option<Interval> {
 }
 
 /// The slopes of `y = op(a, b)` along `a` and along `b`, or `None` if it may jump.
-fn binary_slopes(op: BinaryOp, a: Interval, b: Interval, y: Interval) -> Option<(Interval, Interval)> {
+pub(crate) fn binary_slopes(
+    op: BinaryOp,
+    a: Interval,
+    b: Interval,
+    y: Interval,
+) -> Option<(Interval, Interval)> {
     let either = ZERO.hull(ONE);
     let by_base = || b * BinaryOp::PowConst.apply(a.into(), (b - ONE).into()).value;
     Some(match op {

@@ -26,6 +26,9 @@ pub(crate) struct Formula {
     pub nodes: Vec<Node>,
     /// The model's axis for each variable of the formula.
     pub axes: Vec<usize>,
+    /// Every slot, and those whose value differs from row to row.
+    pub slots: Vec<usize>,
+    pub slots_by_row: Vec<usize>,
     /// One value, or one for each row.
     fixed: Vec<Vec<Enclosure>>,
 }
@@ -33,15 +36,31 @@ pub(crate) struct Formula {
 impl Formula {
     /// Encloses every node. `sides` has one interval for each of [`axes`](Self::axes).
     pub fn evaluate(&self, row: usize, sides: &[Interval], values: &mut Vec<Enclosure>) {
-        values.clear();
-        for node in &self.nodes {
-            values.push(match *node {
-                Node::Variable(index) => sides[index].into(),
+        self.evaluate_each(0..self.nodes.len(), row, |index| sides[index], values);
+    }
+
+    /// Encloses the nodes in `slots`, given the others.
+    pub fn evaluate_each(
+        &self,
+        slots: impl IntoIterator<Item = usize>,
+        row: usize,
+        side: impl Fn(usize) -> Interval,
+        values: &mut Vec<Enclosure>,
+    ) {
+        values.resize(self.nodes.len(), Interval::ZERO.into());
+        for slot in slots {
+            values[slot] = match self.nodes[slot] {
+                Node::Variable(index) => side(index).into(),
                 Node::Fixed(index) => cell(&self.fixed[index], row),
                 Node::Unary(op, a) => op.apply(values[a]),
                 Node::Binary(op, a, b) => op.apply(values[a], values[b]),
-            });
+            };
         }
+    }
+
+    /// How many rows its columns have; 1 without any.
+    pub fn rows(&self) -> usize {
+        self.fixed.iter().map(Vec::len).max().unwrap_or(1)
     }
 
     /// The node for a value that is the same in every row.
@@ -119,6 +138,18 @@ impl Builder {
             if !self.slots.contains_key(&Node::Fixed(index)) {
                 *values = Vec::new();
             }
+        }
+        let Formula { nodes, slots, slots_by_row, fixed, .. } = &mut self.formula;
+        for (slot, node) in nodes.iter().enumerate() {
+            let is_by_row = |slot: &usize| slots_by_row.binary_search(slot).is_ok();
+            let differs = match node {
+                Node::Variable(_) => false,
+                Node::Fixed(index) => fixed[*index].len() != 1,
+                Node::Unary(_, a) => is_by_row(a),
+                Node::Binary(_, a, b) => is_by_row(a) || is_by_row(b),
+            };
+            slots.push(slot);
+            slots_by_row.extend(differs.then_some(slot));
         }
         self.formula
     }

@@ -1,36 +1,34 @@
-//! Branch and bound over the domain, for a point of a given score that no box holds.
+//! Branch and bound for a point of a given score that no box holds.
 //!
-//! Regions that boxes enter are cut along the boxes' faces until each is covered or bare. Bare ones are
-//! then halved, largest first, until none can reach the score or the work is spent.
+//! A case is done with when it is closed or lies in one box. Otherwise it is split as the adviser says, or
+//! counted as undecided. Rounds of dives with a fixed amount of work make the findings the same on any threads.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 use maxncsp_model::Score;
 use rayon::prelude::*;
 
 use crate::Finding;
-use crate::cuts::{best_cut, covers, enters};
-use crate::judge::{Aim, Face, Judge, Truth, axis_to_split};
-use crate::rules::Rules;
-use crate::tree::{Tree, hull_of};
+use crate::advice::{Advice, Adviser, Notes, tiny_factor};
+use crate::case::Case;
+use crate::judge::{Aim, Judge, Truth};
+use crate::logarithm::substitute;
+use crate::point::Root;
+use crate::rules::{Rules, Weight};
+use crate::tree::{Tree, covers};
 
-/// The interval operations allowed for halving, at effort 1: some seconds.
-const WORK: f64 = 3e8;
+/// The work allowed at effort 1, in interval operations: about a minute of one core.
+const WORK: f64 = 1e10;
 /// More is allowed for each box, because there is a little to clear beside each.
-const WORK_PER_BOX: f64 = 5e3;
-/// What handling a region costs, in the same unit.
-const REGION_WORK: u64 = 40;
-/// Boxes that cross each other's faces can take exponentially many cuts, so cuts are counted too.
-const CUTS_PER_BOX: usize = 64;
-/// About the memory that the bare regions may take while they wait.
-const WAITING_BYTES: usize = 400 << 20;
-/// With this few rules open, it pays to look closely at each.
-const FEW: usize = 8;
-/// Bounds the regions and the rules that are examined in parallel, and so the work past the limit.
-const ROUND_REGIONS: usize = 2048;
-const ROUND_RULES: usize = 1 << 20;
+const WORK_PER_BOX: f64 = 2e4;
+/// Once a case is undecided, only a refutation is left to find. That gets this share of the work.
+const SHARE_AFTER_DOUBT: f64 = 0.02;
+const DIVES_IN_A_ROUND: usize = 32;
+/// A dive gets a small part of the work so far, within these bounds.
+const DIVE_WORK: (u64, u64) = (2_000, 2_000_000);
+/// With about this much memory in waiting cases, the search turns depth-first.
+const WAITING_BYTES: usize = 200 << 20;
 
 /// The points sought, among those that satisfy the hard constraints.
 #[derive(Clone, Copy)]
@@ -41,11 +39,11 @@ pub(crate) enum Quarry {
 }
 
 impl Quarry {
-    fn is_reached_by(self, score: Score) -> bool {
+    fn needed(self, rules: &Rules) -> Weight {
         match self {
-            Self::Feasible => true,
-            Self::AtLeast(level) => score >= level,
-            Self::Above(bound) => score > bound,
+            Self::Feasible => 0,
+            Self::AtLeast(level) => rules.units(level).1,
+            Self::Above(bound) => rules.units(bound).0.saturating_add(1),
         }
     }
 
@@ -58,253 +56,135 @@ impl Quarry {
     }
 }
 
-/// What is known of the rules on a region: the weight of those that hold, and those still open.
-struct Standing {
-    certain: Score,
-    open: Vec<u32>,
+type Task<'a> = (Notes, Case<'a>);
+
+#[derive(Default)]
+struct Dive<'a> {
+    left: Vec<Task<'a>>,
+    /// The volumes of the cases that the adviser gave up.
+    undecided: Vec<f64>,
+    refutation: Option<Finding>,
+    work: u64,
 }
 
-struct Region {
-    sides: IntervalBox,
-    /// The boxes that enter it.
-    boxes: Vec<usize>,
-    /// As found on a region that holds this one.
-    standing: Arc<Standing>,
-    depth: usize,
-}
-
-impl Region {
-    fn bytes(&self) -> usize {
-        2 * size_of::<Self>() + size_of_val(&*self.sides) + size_of_val(&*self.standing.open) / 2
-    }
-}
-
-enum Fate {
-    Becomes(Vec<Region>),
-    Undecided(f64),
-    Caught(Finding),
-}
-
+#[derive(Clone, Copy)]
 pub(crate) struct Hunt<'a> {
     pub rules: &'a Rules<'a>,
     pub quarry: Quarry,
     pub paving: &'a Tree<'a>,
+    /// Points that the claim says solve its equations.
+    pub roots: &'a [Root<'a>],
     pub effort: f64,
 }
 
-impl Hunt<'_> {
-    /// Tries the `likely` points, then the whole domain.
-    pub fn run(&self, likely: &[Vec<f64>]) -> Finding {
-        let standing =
-            Arc::new(Standing { certain: Score::ZERO, open: (0..self.rules.count() as u32).collect() });
-        let probe = |point: &Vec<f64>| {
-            with_default_float_mode(|| self.probe(&mut Judge::new(self.rules), &standing, point.clone()))
-        };
-        if let Some(finding) = likely.par_iter().find_map_first(probe) {
+impl<'a> Hunt<'a> {
+    /// Tries the `likely` points, then all of `sides`.
+    pub fn run(&self, sides: IntervalBox, likely: &[Vec<f64>]) -> Finding {
+        let rules = self.rules;
+        let probe = |point: &Vec<f64>| with_default_float_mode(|| self.probe(&mut Judge::new(rules), point));
+        if let Some(finding) = likely.par_iter().filter(|_| !rules.is_stopped()).find_map_first(probe) {
             return finding;
         }
-        let sides = self.rules.outer.clone();
-        let boxes = self.paving.select(|other| enters(other, &sides));
-        let mut work = (self.effort * (WORK + WORK_PER_BOX * boxes.len() as f64)) as u64;
-        let mut cuts = CUTS_PER_BOX * (boxes.len() + 1000);
-        // Regions fresh from a cut, which are all looked at, and the parts of bare ones, while work lasts.
-        let mut fresh = VecDeque::from([Region { sides, boxes, standing, depth: 0 }]);
-        let (mut waiting, mut waiting_bytes) = (VecDeque::new(), 0);
-        let (mut undecided, mut volume) = (0, 0.0);
-
-        while (!fresh.is_empty() || (work > 0 && !waiting.is_empty())) && !self.rules.is_stopped() {
-            let is_halving = fresh.is_empty();
-            let round = take_round(if is_halving { &mut waiting } else { &mut fresh });
-            self.rules.watch.count(round.len() as u64);
-            let examine = |judge: &mut Judge, region: &Region| {
-                judge.work = REGION_WORK + region.sides.len() as u64;
-                (with_default_float_mode(|| self.examine(judge, region)), judge.work)
-            };
-            let fates: Vec<_> = round.par_iter().map_init(|| Judge::new(self.rules), examine).collect();
-            for (region, (fate, spent)) in round.iter().zip(fates) {
-                if is_halving {
-                    (work, waiting_bytes) = (work.saturating_sub(spent), waiting_bytes - region.bytes());
-                }
-                let is_cut = !region.boxes.is_empty();
-                cuts = cuts.saturating_sub(usize::from(is_cut));
-                match fate {
-                    Fate::Caught(finding) => return finding,
-                    Fate::Undecided(more) => (undecided, volume) = (undecided + 1, volume + more),
-                    Fate::Becomes(parts) => {
-                        for part in parts {
-                            if is_cut && cuts > 0 {
-                                fresh.push_front(part);
-                            } else if waiting_bytes < WAITING_BYTES {
-                                waiting_bytes += part.bytes();
-                                waiting.push_back(part);
-                            } else {
-                                (undecided, volume) =
-                                    (undecided + 1, volume + self.rules.volume(&part.sides));
-                            }
-                        }
-                    }
-                }
-            }
-        }
-        waiting.extend(fresh);
-        let volume = waiting.iter().fold(volume, |volume, region| volume + self.rules.volume(&region.sides));
-        match undecided + waiting.len() {
-            0 => Finding::Proved,
-            boxes => Finding::Undecided { boxes, volume },
-        }
-    }
-
-    fn examine(&self, judge: &mut Judge, region: &Region) -> Fate {
-        let Region { sides, boxes, standing, depth } = region;
-        if boxes.iter().any(|&index| covers(self.paving.boxes[index], sides)) {
-            return Fate::Becomes(Vec::new());
-        }
-        let is_close = boxes.is_empty() && standing.open.len() <= FEW;
-        let aim = if is_close { Aim::DecideOrFace } else { Aim::Decide };
-        let Some((standing, faces)) = self.narrow(judge, standing, sides, aim) else {
-            return Fate::Becomes(Vec::new());
-        };
-        let standing = Arc::new(standing);
-        let part = |sides, boxes| Region { sides, boxes, standing: Arc::clone(&standing), depth: depth + 1 };
-
-        if let Some(faces) = faces {
-            // A neighbour's box may hold a face, as when a box ends exactly where a constraint does.
-            let flats = faces.into_iter().map(|face| with_side(sides, face.axis, face.at, face.at));
-            let entered = flats.map(|flat| (self.paving.select(|other| enters(other, &flat)), flat));
-            return Fate::Becomes(entered.map(|(boxes, flat)| part(flat, boxes)).collect());
-        }
-        if !boxes.is_empty() {
-            judge.work += (boxes.len() * sides.len()) as u64;
-            return Fate::Becomes(
-                self.cut(region).into_iter().map(|(sides, boxes)| part(sides, boxes)).collect(),
-            );
-        }
-        let halves = self.halve(judge, &standing, sides, *depth);
-        if (standing.open.len() <= FEW || depth % 4 == 0 || halves.is_none())
-            && let Some(finding) = self.probe(judge, &standing, sides.mid())
+        match tiny_factor(rules, self.paving, &sides)
+            .filter(|(axis, tiny)| self.clears_by_logarithms(*axis, tiny))
         {
-            return Fate::Caught(finding);
-        }
-        match halves {
-            Some((lower, upper)) => Fate::Becomes(vec![part(lower, Vec::new()), part(upper, Vec::new())]),
-            None => Fate::Undecided(self.rules.volume(sides)),
+            Some((_, tiny)) => self.search(sides.difference(&tiny)),
+            None => self.search(vec![sides]),
         }
     }
 
-    /// Tests the open rules on `sides`. `None` if the quarry cannot be there; else the new standing and,
-    /// if it can only be on some faces, those.
-    fn narrow(
-        &self,
-        judge: &mut Judge,
-        before: &Standing,
-        sides: &[Interval],
-        aim: Aim,
-    ) -> Option<(Standing, Option<Vec<Face>>)> {
-        let rules = self.rules;
-        let (mut certain, mut open) = (before.certain, Vec::new());
-        let (mut faces, mut on_faces) = (Vec::new(), Vec::new());
-        // The hard rules come last, and any one of them can end the matter.
-        for rule in before.open.iter().rev().map(|&rule| rule as usize) {
-            match judge.rule(rule, sides, aim) {
-                Truth::Everywhere => certain = rules.plus_weight(certain, rule),
-                Truth::Nowhere if rules.is_hard(rule) => return None,
-                Truth::Nowhere => {}
-                truth => {
-                    open.push(rule as u32);
-                    if let Truth::OnlyOn(face) = truth {
-                        on_faces.push(rule);
-                        faces.extend(Some(face).filter(|face| !faces.contains(face)));
-                    }
-                }
-            }
-        }
-        open.reverse();
-        let can_reach_without = |lost: &[usize]| {
-            let kept = open.iter().map(|&rule| rule as usize).filter(|rule| !lost.contains(rule));
-            !lost.iter().any(|&rule| rules.is_hard(rule))
-                && self.quarry.is_reached_by(kept.fold(certain, |total, rule| rules.plus_weight(total, rule)))
+    /// Whether no point sought is in `sides`: where one variable is 0, where it is above, and where below.
+    fn clears_by_logarithms(&self, axis: usize, sides: &IntervalBox) -> bool {
+        let (paving, effort) = (&Tree::new(&[], Vec::new()), self.effort.min(10.0) / 10.0);
+        let clears = |rules: &Rules, side| {
+            let mut sides = sides.clone();
+            sides[axis] = side;
+            Hunt { rules, quarry: self.quarry, paving, roots: &[], effort }.search(vec![sides])
+                == Finding::Proved
         };
-        if !can_reach_without(&[]) {
-            return None;
-        }
-        let faces = (!faces.is_empty() && !can_reach_without(&on_faces)).then_some(faces);
-        Some((Standing { certain, open }, faces))
+        let clears_sign = |sign: f64| {
+            let logarithms = (sides[axis] * Interval::point(sign)).ln();
+            logarithms.is_empty()
+                || substitute(self.rules.model, axis, sign)
+                    .is_some_and(|model| clears(&Rules::new(&model, self.rules.watch), logarithms))
+        };
+        clears(self.rules, Interval::ZERO) && clears_sign(1.0) && clears_sign(-1.0)
     }
 
-    /// The margins around a region's boxes, and the two sides of a cut between the boxes.
-    fn cut(&self, region: &Region) -> Vec<(IntervalBox, Vec<usize>)> {
-        let all = self.paving.boxes;
-        let core = hull_of(all, &region.boxes).intersect(&region.sides);
-        let margins = region.sides.difference(&core);
-        // Flat boxes leave no margins, only places to cut.
-        let is_flat = margins.first() == Some(&region.sides);
-        let (core, margins) = if is_flat { (region.sides.clone(), Vec::new()) } else { (core, margins) };
-        let mut parts: Vec<_> = margins.into_iter().map(|margin| (margin, Vec::new())).collect();
-        if let Some(Face { axis, at }) = best_cut(all, &region.boxes, &core, region.depth) {
-            for half in
-                [with_side(&core, axis, core[axis].lo(), at), with_side(&core, axis, at, core[axis].hi())]
-            {
-                let boxes = region.boxes.iter().copied().filter(|&index| enters(all[index], &half)).collect();
-                parts.push((half, boxes));
+    fn search(&self, boxes: Vec<IntervalBox>) -> Finding {
+        let (rules, needed) = (self.rules, self.quarry.needed(self.rules));
+        let mut limit = (self.effort * WORK + WORK_PER_BOX * self.paving.boxes.len() as f64) as u64;
+        let cases =
+            boxes.into_iter().map(|sides| Case::new(rules, sides, needed)).filter(|case| !case.is_closed());
+        let mut waiting: VecDeque<Task> =
+            cases.map(|case| (Notes::new(self.paving, case.sides()), case)).collect();
+        let (mut work, mut undecided, mut waiting_bytes) =
+            (0, Vec::new(), waiting.iter().map(bytes).sum::<usize>());
+
+        while !waiting.is_empty() && work < limit && !rules.is_stopped() {
+            let count = waiting.len().min(DIVES_IN_A_ROUND);
+            let first = if waiting_bytes < WAITING_BYTES { 0 } else { waiting.len() - count };
+            let round: Vec<Task> = waiting.drain(first..first + count).collect();
+            waiting_bytes -= round.iter().map(bytes).sum::<usize>();
+            let share = (work / (4 * DIVES_IN_A_ROUND as u64)).clamp(DIVE_WORK.0, DIVE_WORK.1);
+            let dive = |task| with_default_float_mode(|| self.dive(task, share));
+            for dive in round.into_par_iter().with_max_len(1).map(dive).collect::<Vec<_>>() {
+                if let Some(finding) = dive.refutation {
+                    return finding;
+                }
+                work += dive.work;
+                undecided.extend(dive.undecided);
+                waiting_bytes += dive.left.iter().map(bytes).sum::<usize>();
+                waiting.extend(dive.left);
             }
-        } else if !region.boxes.iter().any(|&index| covers(all[index], &core)) {
-            // The boxes are flat, and lie in the faces of their own hull.
-            parts.push((core, Vec::new()));
-        }
-        parts
-    }
-
-    fn halve(
-        &self,
-        judge: &mut Judge,
-        standing: &Standing,
-        sides: &IntervalBox,
-        depth: usize,
-    ) -> Option<(IntervalBox, IntervalBox)> {
-        let mut effects = vec![0.0; sides.len()];
-        let stride = standing.open.len().div_ceil(FEW).max(1);
-        for &rule in standing.open.iter().skip(depth % stride).step_by(stride) {
-            let (logic, row) = self.rules.logic(rule as usize);
-            judge.add_effects(logic, row, sides, &mut effects);
-        }
-        let mut axis = axis_to_split(sides, &effects, depth);
-        if axis.is_none() && stride > 1 {
-            // The sample missed the rules that can still be split for.
-            axis = axis_to_split(sides, &vec![1.0; sides.len()], depth);
-        }
-        sides.bisect(axis?)
-    }
-
-    /// A refutation, if `point` is proved to be the quarry. It must lie where `standing` was found.
-    fn probe(&self, judge: &mut Judge, standing: &Standing, point: Vec<f64>) -> Option<Finding> {
-        if !self.rules.inner.contains_point(&point) {
-            return None;
-        }
-        let (sides, mut score) = (IntervalBox::from_point(&point), standing.certain);
-        for rule in standing.open.iter().rev().map(|&rule| rule as usize) {
-            match judge.rule(rule, &sides, Aim::Plain) {
-                Truth::Everywhere => score = self.rules.plus_weight(score, rule),
-                _ if self.rules.is_hard(rule) => return None,
-                _ => {}
+            if !undecided.is_empty() {
+                let more = SHARE_AFTER_DOUBT * WORK * if self.effort.is_finite() { self.effort } else { 1.0 };
+                limit = limit.min(work.saturating_add(more as u64));
             }
         }
-        (self.quarry.is_reached_by(score) && self.paving.select(|other| covers(other, &sides)).is_empty())
-            .then(|| Finding::refuted_at(point, self.quarry.describe(score)))
+        undecided.extend(waiting.iter().map(|(_, case)| rules.volume(case.sides())));
+        match undecided.len() {
+            0 => Finding::Proved,
+            boxes => Finding::Undecided { boxes, volume: undecided.iter().sum() },
+        }
+    }
+
+    fn dive(&self, task: Task<'a>, work: u64) -> Dive<'a> {
+        let mut adviser = Adviser::new(self.rules, self.paving, self.roots);
+        let (mut dive, mut nodes) = (Dive { left: vec![task], ..Dive::default() }, 0);
+        while adviser.work() < work && dive.refutation.is_none() && !self.rules.is_stopped() {
+            let Some((mut notes, mut case)) = dive.left.pop() else { break };
+            let (advice, suspect) = adviser.examine(&mut case, &mut notes);
+            dive.refutation = suspect.and_then(|point| self.probe(adviser.judge(), &point));
+            nodes += 1;
+            match advice {
+                _ if case.is_closed() => {}
+                Advice::Covered(index) if covers(self.paving.boxes[index], case.sides()) => {}
+                Advice::Split(split) => {
+                    let parts = case.split(&split).into_iter().rev().filter(|part| !part.is_closed());
+                    dive.left.extend(parts.map(|part| (notes.for_part(self.paving, &part), part)));
+                }
+                _ => dive.undecided.push(self.rules.volume(case.sides())),
+            }
+        }
+        self.rules.watch.count(nodes);
+        Dive { work: adviser.work(), ..dive }
+    }
+
+    /// A refutation, if `point` is proved to be one of those sought.
+    fn probe(&self, judge: &mut Judge, point: &[f64]) -> Option<Finding> {
+        let (rules, sides) = (self.rules, IntervalBox::from_point(point));
+        let is_covered = || !self.paving.select(|other: &[Interval]| covers(other, &sides)).is_empty();
+        let mut holds = |rule: &usize| judge.rule(*rule, &sides, Aim::Plain) == Truth::Everywhere;
+        if !rules.inner.contains_point(point) || is_covered() || !rules.hard().all(|rule| holds(&rule)) {
+            return None;
+        }
+        let score = rules.weight(&(0..rules.hard().start).filter(holds).collect::<Vec<_>>());
+        let is_sought = rules.units(score).0 >= self.quarry.needed(rules);
+        is_sought.then(|| Finding::refuted_at(point.to_vec(), self.quarry.describe(score)))
     }
 }
 
-fn take_round(queue: &mut VecDeque<Region>) -> Vec<Region> {
-    let mut rules = 0;
-    let fits = |region: &&Region| {
-        rules += region.standing.open.len();
-        rules <= ROUND_RULES
-    };
-    let count = queue.iter().take(ROUND_REGIONS).take_while(fits).count();
-    queue.drain(..count.max(1)).collect()
-}
-
-fn with_side(sides: &IntervalBox, axis: usize, lo: f64, hi: f64) -> IntervalBox {
-    let mut changed = sides.clone();
-    changed[axis] = Interval::new(lo, hi);
-    changed
+fn bytes((_, case): &Task) -> usize {
+    size_of::<Task>() + size_of_val(&**case.sides()) + size_of_val(case.open()) + case.slabs().bytes() / 4
 }

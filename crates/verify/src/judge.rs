@@ -93,33 +93,6 @@ impl<'a> Judge<'a> {
         false
     }
 
-    /// Adds to each axis its share in the spread of every undecided inequality. An axis that one of
-    /// them uses always gains something.
-    pub fn add_effects(&mut self, logic: &Logic, row: usize, sides: &[Interval], effects: &mut [f64]) {
-        let test = match logic {
-            Logic::Inequality(test) => test,
-            Logic::All(parts) | Logic::Any(parts) => {
-                return parts.iter().for_each(|part| self.add_effects(part, row, sides, effects));
-            }
-        };
-        self.loaded = None;
-        if self.plain(test, row, sides) != Verdict::Undecided {
-            return;
-        }
-        let formula = &self.rules.formulas[test.formula];
-        self.work += 2 * formula.nodes.len() as u64;
-        let smooth = self.gradient.compute(formula, &self.on_box, test.small, test.large);
-        let spread = |index: usize| {
-            let slope = if smooth { self.gradient.slopes[index].mag() } else { f64::INFINITY };
-            let width = sides[formula.axes[index]].width();
-            if slope == 0.0 || width == 0.0 { 0.0 } else { (slope * width).min(1e300) }
-        };
-        let total: f64 = (0..formula.axes.len()).map(spread).sum();
-        for (index, &axis) in formula.axes.iter().enumerate() {
-            effects[axis] += (spread(index) / total).max(f64::MIN_POSITIVE);
-        }
-    }
-
     fn combine(&mut self, logic: &Logic, row: usize, sides: &[Interval], aim: Aim) -> Truth {
         match logic {
             Logic::Inequality(test) => match self.plain(test, row, sides) {
@@ -244,16 +217,6 @@ impl<'a> Judge<'a> {
     }
 }
 
-/// The axis on which to halve a box, given [`Judge::add_effects`] and how often it was halved before.
-pub(crate) fn axis_to_split(sides: &[Interval], effects: &[f64], depth: usize) -> Option<usize> {
-    let axes: Vec<usize> =
-        (0..sides.len()).filter(|&axis| effects[axis] > 0.0 && sides[axis].split_point().is_some()).collect();
-    // Slopes can mislead for ever, as near a pole, so every axis gets its turn. Ties take turns too.
-    let (turn, by_turn) = if depth % 8 == 7 { (depth / 8, true) } else { (depth, false) };
-    let mut rotated = axes.iter().copied().cycle().skip(turn % axes.len().max(1)).take(axes.len());
-    if by_turn { rotated.next() } else { rotated.max_by(|&a, &b| effects[a].total_cmp(&effects[b])) }
-}
-
 #[cfg(test)]
 mod tests {
     use maxncsp_model::{Model, arb_condition, reference_verdict};
@@ -280,7 +243,8 @@ mod tests {
                 model.var(name, -9.0, 9.0)?;
             }
             model.soft(condition.clone())?;
-            let rules = Rules::new(&model, crate::watch::Watch::new(None, &|| false, None));
+            let watch = crate::watch::Watch::new(None, &|| false, None);
+            let rules = Rules::new(&model, &watch);
             let truth = Judge::new(&rules).rule(0, &[x, y], Aim::DecideOrFace);
             let grid = |side: Interval| [side.lo(), side.lo().midpoint(side.mid()), side.mid(), side.hi()];
             for point in grid(x).into_iter().flat_map(|x| grid(y).map(|y| [x, y])) {

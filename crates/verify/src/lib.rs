@@ -1,13 +1,15 @@
 #![doc = include_str!("../README.md")]
 
+mod advice;
 mod bracket;
+mod case;
 mod claim;
-mod cuts;
 mod derivative;
 mod finding;
 mod formula;
 mod hunt;
 mod judge;
+mod logarithm;
 mod point;
 mod proof;
 mod rules;

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use maxncsp_interval::{Interval, IntervalBox};
 
-use crate::judge::{Aim, Judge, Truth, axis_to_split};
+use crate::advice::Effects;
+use crate::judge::{Aim, Judge, Truth};
 use crate::rules::Logic;
 
 pub(crate) enum Proof {
@@ -43,9 +44,9 @@ pub(crate) fn prove(judge: &mut Judge, rule: usize, sides: &[Interval], work: u6
         if judge.work > limit || judge.rules.is_stopped() {
             return Proof::GaveUp;
         }
-        let mut effects = vec![0.0; part.len()];
-        judge.add_effects(logic, row, &part, &mut effects);
-        match axis_to_split(&part, &effects, depth).and_then(|axis| part.bisect(axis)) {
+        let mut effects = Effects::new(&part);
+        effects.add(judge, logic, row);
+        match effects.axis(depth).and_then(|axis| part.bisect(axis)) {
             Some((lower, upper)) => pending.extend([lower, upper].map(|half| (logic, half, depth + 1))),
             None => stuck = true,
         }

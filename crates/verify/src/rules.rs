@@ -1,10 +1,18 @@
 //! The model's constraints, as inequalities under `and` and `or`.
 
+use std::sync::OnceLock;
+
 use maxncsp_interval::{Interval, IntervalBox, Relation, UnaryOp, volume};
 use maxncsp_model::{Condition, Expr, Model, Score, Variable, internal::ClosedCondition};
 
 use crate::formula::{Builder, Formula, Term};
+use crate::point::{LinearRow, linear_rows};
 use crate::watch::Watch;
+
+/// A number of the largest decimal unit that divides all of a model's weights.
+pub(crate) type Weight = u128;
+/// The weight of a hard rule, which is more than all soft ones together.
+pub(crate) const HARD: Weight = Weight::MAX;
 
 /// `small < large` or `small <= large`, between two slots of a formula.
 #[derive(Clone, Copy)]
@@ -30,31 +38,70 @@ struct Rule {
 }
 
 pub(crate) struct Rules<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     pub formulas: Vec<Formula>,
     logic: Vec<Logic>,
+    /// The axes that each statement uses.
+    axes: Vec<Vec<usize>>,
+    /// Whether each is of the form `a == b`.
+    equations: Vec<bool>,
     rules: Vec<Rule>,
+    pub weights: Vec<Weight>,
+    /// The weights' unit, as a power of ten.
+    unit: i32,
+    linear_rows: Vec<OnceLock<Vec<LinearRow>>>,
     /// A box that holds the domain.
     pub outer: IntervalBox,
     /// A box that the domain holds.
     pub inner: IntervalBox,
-    pub watch: Watch<'a>,
+    pub watch: &'a Watch<'a>,
 }
 
 impl<'a> Rules<'a> {
-    pub fn new(model: &'a Model, watch: Watch<'a>) -> Self {
+    pub fn new(model: &'a Model, watch: &'a Watch<'a>) -> Self {
         let (statements, mut formulas) = (model.constraints(), Vec::new());
-        let logic =
-            statements.iter().map(|statement| read(statement.condition(), false, &mut formulas)).collect();
+        let (mut logic, mut axes) = (Vec::new(), Vec::new());
+        for statement in statements {
+            let first = formulas.len();
+            logic.push(read(statement.condition(), false, &mut formulas));
+            axes.push(formulas[first..].iter().flat_map(|formula| formula.axes.iter().copied()).collect());
+        }
+        let is_equation = |condition: &Condition| {
+            matches!(condition.closed(), ClosedCondition::Compare(_, Relation::Eq, _))
+        };
+        let equations = statements.iter().map(|statement| is_equation(statement.condition())).collect();
         let of_kind = |hard| {
             let chosen = (0..statements.len()).filter(move |&index| statements[index].is_hard() == hard);
             chosen.flat_map(|statement| {
                 (0..statements[statement].rows()).map(move |row| Rule { statement, row })
             })
         };
-        let rules = of_kind(false).chain(of_kind(true)).collect();
+        let rules: Vec<Rule> = of_kind(false).chain(of_kind(true)).collect();
+        let scores = || model.soft_rows().map(|(statement, row)| statement.weight(row));
+        let unit = scores()
+            .map(decimal)
+            .filter(|&(digits, _)| digits > 0)
+            .map(|(_, place)| place)
+            .min()
+            .unwrap_or(0);
+        let mut weights: Vec<Weight> = scores().map(|score| in_units(score, unit).0).collect();
+        weights.resize(rules.len(), HARD);
+        let linear_rows = rules.iter().map(|_| OnceLock::new()).collect();
         let inner = model.variables().iter().map(Variable::inner).collect();
-        Self { model, formulas, logic, rules, outer: model.domain(), inner, watch }
+        Self {
+            model,
+            formulas,
+            logic,
+            axes,
+            equations,
+            rules,
+            weights,
+            unit,
+            linear_rows,
+            outer: model.domain(),
+            inner,
+            watch,
+        }
     }
 
     pub fn is_stopped(&self) -> bool {
@@ -73,8 +120,17 @@ impl<'a> Rules<'a> {
         self.model.soft_count()..self.count()
     }
 
-    pub fn is_hard(&self, rule: usize) -> bool {
-        rule >= self.model.soft_count()
+    pub fn axes(&self, rule: usize) -> &[usize] {
+        &self.axes[self.rules[rule].statement]
+    }
+
+    pub fn is_equation(&self, rule: usize) -> bool {
+        self.equations[self.rules[rule].statement]
+    }
+
+    /// Linear inequalities that hold wherever a rule does.
+    pub fn linear_rows(&self, rule: usize) -> &[LinearRow] {
+        self.linear_rows[rule].get_or_init(|| linear_rows(self, rule))
     }
 
     /// A rule's condition and row.
@@ -98,21 +154,48 @@ impl<'a> Rules<'a> {
         self.model.constraints()[statement].row_name(row)
     }
 
-    /// `total` with the weight of a rule that it does not count yet.
-    pub fn plus_weight(&self, total: Score, rule: usize) -> Score {
-        let Rule { statement, row } = self.rules[rule];
-        let weight = self.model.constraints()[statement].weight(row);
-        total.checked_add(weight).expect("a model's weights have an exact sum")
+    pub fn weight(&self, subset: &[usize]) -> Score {
+        Score::new(subset.iter().map(|&rule| self.weights[rule]).sum(), self.unit)
     }
 
-    pub fn weight(&self, subset: &[usize]) -> Score {
-        subset.iter().fold(Score::ZERO, |total, &rule| self.plus_weight(total, rule))
+    pub fn total_weight(&self) -> Weight {
+        self.weights[..self.hard().start].iter().sum()
+    }
+
+    /// A score as a weight, rounded down and up.
+    pub fn units(&self, score: Score) -> (Weight, Weight) {
+        in_units(score, self.unit)
     }
 
     /// The volume of a box, leaving out the variables that the model fixes.
     pub fn volume(&self, sides: &[Interval]) -> f64 {
         let free = sides.iter().zip(&self.outer).filter(|(_, domain)| !domain.is_point());
         volume(&free.map(|(&side, _)| side).collect::<Vec<_>>())
+    }
+}
+
+/// The digits of a score up to the last that is not 0, and the power of ten of that one.
+fn decimal(score: Score) -> (u128, i32) {
+    if score == Score::ONE {
+        return (1, 0);
+    }
+    let text = score.to_string();
+    let (number, power) = text.split_once('e').unwrap_or((&text, "0"));
+    let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
+    let all = [whole, fraction].concat();
+    let digits = all.trim_end_matches('0');
+    let power: i32 = power.parse().expect("a score is written as a number");
+    (digits.parse().unwrap_or(0), power + (all.len() - digits.len()) as i32 - fraction.len() as i32)
+}
+
+/// A score in units of ten to the `unit`, rounded down and up; saturating.
+fn in_units(score: Score, unit: i32) -> (Weight, Weight) {
+    let (digits, place) = decimal(score);
+    let factor = 10u128.saturating_pow(place.abs_diff(unit));
+    if place >= unit {
+        (digits.saturating_mul(factor), digits.saturating_mul(factor))
+    } else {
+        (digits / factor, digits.div_ceil(factor))
     }
 }
 

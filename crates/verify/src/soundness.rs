@@ -6,6 +6,7 @@ use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 use rayon::prelude::*;
 
 use crate::judge::{Aim, Judge, Truth};
+use crate::point::Root;
 use crate::proof::{Proof, prove};
 use crate::rules::Rules;
 use crate::tree::{Branch, Content, Tree, hull_of};
@@ -28,7 +29,8 @@ pub(crate) fn check(rules: &Rules, claim: &Claim, boxes: &[&[Interval]]) -> Find
         if claim.level.is_none_or(|level| rules.weight(subset) < level) {
             return Some(Finding::contradiction(format!("the subset of {name} does not reach the level")));
         }
-        Some(point::check(rules, &name, point, location.as_ref(), subset)).filter(Finding::rejects)
+        Some(point::check(rules, &name, &Root { point, location: location.as_ref() }, subset))
+            .filter(Finding::rejects)
     });
     fault.filter(|_| !inner.rejects()).unwrap_or(inner)
 }

@@ -79,3 +79,7 @@ pub(crate) fn hull_of(boxes: &[&[Interval]], members: &[usize]) -> IntervalBox {
     }
     hull
 }
+
+pub(crate) fn covers(sides: &[Interval], region: &[Interval]) -> bool {
+    region.iter().zip(sides).all(|(region, &side)| region.is_subset_of(side))
+}

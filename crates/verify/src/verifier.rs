@@ -3,11 +3,12 @@
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
-use maxncsp_model::Model;
+use maxncsp_interval::{Interval, with_default_float_mode};
+use maxncsp_model::{Model, Score};
 use rayon::ThreadPoolBuilder;
 
 use crate::hunt::{Hunt, Quarry};
+use crate::point::Root;
 use crate::rules::Rules;
 use crate::tree::Tree;
 use crate::watch::{Report, Watch};
@@ -99,7 +100,7 @@ impl<'a> Verifier<'a> {
         let run = || {
             with_default_float_mode(|| {
                 claim.check(model)?;
-                Ok(check_all(&Rules::new(model, watch), claim, effort))
+                Ok(check_all(&Rules::new(model, &watch), claim, effort))
             })
         };
         // If the system gives no threads, the findings are the same without.
@@ -129,22 +130,34 @@ fn check_all(rules: &Rules, claim: &Claim, effort: f64) -> Verification {
     let overlap = settle(Guarantee::NoOverlap, &|| soundness::check_overlap(rules, claim, &paving));
     let soundness = settle(Guarantee::Soundness, &|| soundness::check(rules, claim, &boxes));
     let upper = settle(Guarantee::UpperBound, &|| check_upper(rules, claim, &boxes, effort));
-    let completeness = settle(Guarantee::Completeness, &|| match claim.level {
-        Some(level) => Hunt { rules, quarry: Quarry::AtLeast(level), paving: &paving, effort }.run(&[]),
-        None => Finding::NotClaimed,
+    let completeness = settle(Guarantee::Completeness, &|| {
+        claim.level.map_or(Finding::NotClaimed, |level| check_complete(rules, claim, level, &paving, effort))
     });
     Verification::new([lower, upper, soundness, completeness, overlap], rules.watch.has_stopped())
 }
 
 fn check_upper(rules: &Rules, claim: &Claim, boxes: &[&[Interval]], effort: f64) -> Finding {
-    let (quarry, paving) = (claim.upper.map_or(Quarry::Feasible, Quarry::Above), &Tree::new(&[], Vec::new()));
-    let everywhere = Hunt { rules, quarry, paving, effort }.run(&bracket::likely_points(claim, boxes));
+    let paving = &Tree::new(&[], Vec::new());
+    let hunt = |quarry| Hunt { rules, quarry, paving, roots: &[], effort };
+    let quarry = claim.upper.map_or(Quarry::Feasible, Quarry::Above);
+    let everywhere = hunt(quarry).run(rules.outer.clone(), &bracket::likely_points(claim, boxes));
     let Some((within, most)) = claim.within.as_ref().filter(|_| !everywhere.rejects()) else {
         return everywhere;
     };
-    let beyond = IntervalBox::from(vec![Interval::ENTIRE; within.len()]).difference(within);
-    let beyond: Vec<&[Interval]> = beyond.iter().map(|sides| &sides[..]).collect();
-    let paving = &Tree::new(&beyond, (0..beyond.len()).collect());
-    let within = Hunt { rules, quarry: Quarry::Above(*most), paving, effort }.run(&[]);
+    let within = hunt(Quarry::Above(*most)).run(within.intersect(&rules.outer), &[]);
     if within == Finding::Proved { everywhere } else { within }
+}
+
+fn check_complete(rules: &Rules, claim: &Claim, level: Score, paving: &Tree, effort: f64) -> Finding {
+    let inner = paving.boxes[..claim.inner_subsets.len()]
+        .iter()
+        .filter(|sides| sides.iter().all(|side| side.is_point()));
+    let floats: Vec<Vec<f64>> = inner.map(|sides| sides.iter().map(|side| side.lo()).collect()).collect();
+    let located = claim.witness.iter().map(|(point, _)| (point, &claim.witness_location));
+    let located = located.chain(claim.roots.iter().map(|(point, _, location)| (point, location)));
+    let roots = located.chain(floats.iter().map(|point| (point, &None)));
+    let roots: Vec<Root> =
+        roots.map(|(point, location)| Root { point, location: location.as_ref() }).collect();
+    Hunt { rules, quarry: Quarry::AtLeast(level), paving, roots: &roots, effort }
+        .run(rules.outer.clone(), &[])
 }

@@ -81,11 +81,9 @@ fn the_result_of_every_example_is_proved_again() {
         names.filter_map(|name| name.into_string().ok()).filter(|name| name.ends_with(".ncsp")).collect();
     assert!(models.len() >= 3);
     for model in models {
-        // Boxes cannot clear a linear program in eight variables, and trying takes long.
-        let effort = if model == "mill.ncsp" { "--effort 0.001 " } else { "" };
         folder.output(&format!("solve {model} --box-budget 2000 --output result.json"));
         assert!(
-            folder.output(&format!("verify {effort}{model} result.json")).contains("Accepted"),
+            folder.output(&format!("verify --strict {model} result.json")).contains("Accepted"),
             "{model}"
         );
     }

@@ -24,9 +24,7 @@ fn edited(file: &str, old: &str, new: &str) -> Folder {
 }
 
 fn verify(folder: &Folder, model: &str) -> String {
-    folder
-        .run(&format!("verify {model} {} --effort 0", Path::new(model).with_extension("json").display()))
-        .out
+    folder.run(&format!("verify {model} {}", Path::new(model).with_extension("json").display())).out
 }
 
 #[test]

@@ -122,7 +122,7 @@ fn the_checker_is_not_misled_by_the_threads_of_its_pool() {
         let pool = pool.build().unwrap();
         let findings = pool.install(|| {
             [(&model, &forged), (&tank, &sound)]
-                .map(|(model, claim)| verify_with_effort(model, claim, 1e-3).unwrap())
+                .map(|(model, claim)| verify_with_effort(model, claim, 3e-5).unwrap())
         });
         assert_eq!(pool.broadcast(|_| FloatMode::current()), [mode; 2]);
         assert!(!findings[0].is_accepted() && findings[1].is_accepted());

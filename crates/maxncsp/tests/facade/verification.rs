@@ -11,7 +11,7 @@ const ALGORITHMS: [Algorithm; 4] = [Algorithm::Auto, Algorithm::SplitEval, Algor
 
 #[track_caller]
 fn assert_accepted(model: &Model, solution: &Solution) {
-    let verification = verify_with_effort(model, &claim_of(solution), 1e-4).unwrap();
+    let verification = verify_with_effort(model, &claim_of(solution), 3e-6).unwrap();
     assert!(verification.is_accepted(), "{verification:?}");
 }
 

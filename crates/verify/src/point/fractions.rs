@@ -74,8 +74,8 @@ fn logarithm(x: &BigRational, base: u8) -> Option<BigRational> {
 }
 
 /// A coefficient for each variable of the formula, and the constant term under [`CONSTANT`]. None is 0.
-type Form = BTreeMap<usize, BigRational>;
-const CONSTANT: usize = usize::MAX;
+pub(super) type Form = BTreeMap<usize, BigRational>;
+pub(super) const CONSTANT: usize = usize::MAX;
 
 fn add(form: &mut Form, key: usize, amount: BigRational) {
     match form.entry(key) {
@@ -86,11 +86,11 @@ fn add(form: &mut Form, key: usize, amount: BigRational) {
     }
 }
 
-/// The difference of an equation's sides, if it is linear with known fractions.
-fn linear_form(graph: &Graph, [left, right]: Equation) -> Option<Form> {
+/// A sum of multiples of slots, if it is linear with known fractions.
+pub(super) fn linear_form(graph: &Graph, sum: &[(usize, i8)]) -> Option<Form> {
     let (mut multiples, mut form) = (Form::new(), Form::new());
-    add(&mut multiples, left, BigRational::one());
-    add(&mut multiples, right, -BigRational::one());
+    sum.iter()
+        .for_each(|&(slot, multiple)| add(&mut multiples, slot, BigRational::from_integer(multiple.into())));
     let factor = |slot: usize| graph.exact[slot].as_ref();
     while let Some((slot, multiple)) = multiples.pop_last() {
         match graph.formula.nodes[slot] {
@@ -129,7 +129,9 @@ pub(super) fn independent(
         if graph.formula.axes.len() > MOST_UNKNOWNS || rules.is_stopped() {
             return None;
         }
-        let Some(mut form) = linear_form(graph, equation).filter(|_| graph.is_defined(equation)) else {
+        let Some(mut form) =
+            linear_form(graph, &[(equation[0], 1), (equation[1], -1)]).filter(|_| graph.is_defined(equation))
+        else {
             kept.push(equation);
             continue;
         };

@@ -102,7 +102,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    fn read(&mut self, sides: [&Expr; 2], row: usize) -> [usize; 2] {
+    pub fn read(&mut self, sides: [&Expr; 2], row: usize) -> [usize; 2] {
         let (flat, sources) = Flat::with_sources(sides);
         let mut slots = Vec::with_capacity(sources.len());
         for (step, source) in flat.steps().iter().zip(sources) {

@@ -7,7 +7,7 @@ use crate::derivative::Gradient;
 use crate::formula::Formula;
 
 /// The test is dense, so its cost grows with the cube of this.
-pub(super) const MOST_UNKNOWNS: usize = 600;
+pub(crate) const MOST_UNKNOWNS: usize = 600;
 /// A box can be too tight for the rounding of this test, which is then tried on larger ones.
 const WIDENINGS: [f64; 3] = [0.0, 8.0, 500.0];
 
@@ -67,7 +67,7 @@ impl System<'_> {
 }
 
 /// An unknown for each equation, and an approximate inverse of the Jacobian in those, by complete pivoting.
-fn invert(jacobian: &[Vec<Interval>], sides: &[Interval]) -> Option<(Vec<usize>, Vec<Vec<f64>>)> {
+pub(crate) fn invert(jacobian: &[Vec<Interval>], sides: &[Interval]) -> Option<(Vec<usize>, Vec<Vec<f64>>)> {
     let (count, width) = (jacobian.len(), sides.len());
     let augmented = |(index, row): (usize, &Vec<Interval>)| -> Vec<f64> {
         let identity = (0..count).map(|column| f64::from(u8::from(column == index)));

@@ -3,11 +3,14 @@
 mod fractions;
 mod graph;
 mod krawczyk;
+mod linear;
 
 use maxncsp_interval::{Interval, IntervalBox, Relation};
 use maxncsp_model::{Condition, Expr};
 
 use self::graph::{Graph, Standing};
+pub(crate) use self::krawczyk::invert;
+pub(crate) use self::linear::{LinearRow, linear_rows};
 use crate::judge::Judge;
 use crate::proof::{Proof, prove};
 use crate::rules::Rules;
@@ -16,21 +19,33 @@ use crate::{Finding, Location};
 /// Intervals get this much work on the small box round a point, before fractions and Newton's test take over.
 const INTERVAL_WORK: u64 = 2_000;
 
+/// A point of a claim: floats, and where the real point is if they only stand for it.
+#[derive(Clone, Copy)]
+pub(crate) struct Root<'a> {
+    pub point: &'a [f64],
+    pub location: Option<&'a Location>,
+}
+
+impl Root<'_> {
+    /// A box that holds the real point.
+    pub fn sides(&self) -> IntervalBox {
+        match self.location {
+            None => IntervalBox::from_point(self.point),
+            Some(Location::Within(sides)) => sides.clone(),
+            Some(Location::Exact(exact)) => exact.iter().map(|x| x.enclosure()).collect(),
+        }
+    }
+}
+
 /// Whether the point lies in the domain and satisfies the hard rules and `subset`. Reasons call it `name`.
-pub(crate) fn check(
-    rules: &Rules,
-    name: &str,
-    point: &[f64],
-    location: Option<&Location>,
-    subset: &[usize],
-) -> Finding {
+pub(crate) fn check(rules: &Rules, name: &str, root: &Root, subset: &[usize]) -> Finding {
+    let (Root { point, location }, sides) = (*root, root.sides());
     let refuted = |reason: String| Finding::refuted_at(point.to_vec(), format!("{name} {reason}"));
     let unproved =
         |reason: String| Finding::Unproved { reason: format!("{name} {reason}"), boxes: 0, volume: 0.0 };
-    let (sides, exact): (IntervalBox, _) = match location {
-        None => (IntervalBox::from_point(point), None),
-        Some(Location::Within(sides)) => (sides.clone(), None),
-        Some(Location::Exact(exact)) => (exact.iter().map(|x| x.enclosure()).collect(), Some(&exact[..])),
+    let exact = match location {
+        Some(Location::Exact(exact)) => Some(&exact[..]),
+        _ => None,
     };
     if location.is_some() && !sides.contains_point(point) {
         return refuted("has a `point` that is not where its `exact` or `box` says".to_owned());

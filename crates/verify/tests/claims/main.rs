@@ -1,5 +1,6 @@
 //! True claims are accepted, and each kind of false one is rejected for the right reason.
 
+mod optima;
 mod points;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -13,7 +14,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 fn check(model: &Model, claim: &Claim) -> Verification {
-    verify_with_effort(model, claim, 0.002).unwrap()
+    verify_with_effort(model, claim, 1e-4).unwrap()
 }
 
 #[track_caller]
@@ -112,7 +113,7 @@ fn an_honest_paving_is_proved() {
 #[test]
 fn a_stopped_check_says_nothing() {
     let (model, claim) = lens();
-    let until = |stop| verify_until(&model, &claim, 0.002, &AtomicBool::new(stop)).unwrap();
+    let until = |stop| verify_until(&model, &claim, 1e-4, &AtomicBool::new(stop)).unwrap();
     assert_eq!((until(true), until(false)), (None, Some(check(&model, &claim))));
 }
 
@@ -289,7 +290,7 @@ fn what_cannot_be_cleared_is_measured() {
             ref other => panic!("{other:?}"),
         };
     assert_eq!(left(0.0), 64.0);
-    assert!((1e-3..0.5).contains(&left(0.002)));
+    assert!((1e-3..0.5).contains(&left(1e-4)));
 }
 
 #[test]
@@ -315,12 +316,12 @@ proptest! {
     #[test]
     fn random_pavings_are_accepted_until_a_box_is_dropped(model in arb_model(), level in 0..3u32) {
         let mut claim = pave(&model, level.into(), 6);
-        let verification = verify_with_effort(&model, &claim, 1e-4)?;
+        let verification = verify_with_effort(&model, &claim, 3e-6)?;
         prop_assert!(verification.is_accepted(), "{verification:?}");
 
         if claim.inner_subsets.pop().is_some() {
             claim.inner_sides.truncate(claim.inner_sides.len() - model.variables().len());
-            let verification = verify_with_effort(&model, &claim, 1e-3)?;
+            let verification = verify_with_effort(&model, &claim, 3e-5)?;
             let finding = verification.finding(Guarantee::Completeness);
             prop_assert!(finding.rejects(), "{finding:?}");
         }

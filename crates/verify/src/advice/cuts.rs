@@ -1,11 +1,13 @@
-//! Cutting a region along the faces of boxes, to lay bare what they do not cover.
+//! Cutting a case along the faces of a paving, to lay bare what that does not cover.
 
 use maxncsp_interval::Interval;
 
+use crate::case::Split;
 use crate::judge::Face;
+use crate::tree::hull_of;
 
 /// Whether `sides` reaches past the faces of `region`, or along it where `region` is flat.
-pub(crate) fn enters(sides: &[Interval], region: &[Interval]) -> bool {
+pub(super) fn enters(sides: &[Interval], region: &[Interval]) -> bool {
     sides.iter().zip(region).all(|(side, region)| {
         if region.is_point() {
             side.contains(region.lo())
@@ -15,18 +17,35 @@ pub(crate) fn enters(sides: &[Interval], region: &[Interval]) -> bool {
     })
 }
 
-pub(crate) fn covers(sides: &[Interval], region: &[Interval]) -> bool {
-    region.iter().zip(sides).all(|(region, &side)| region.is_subset_of(side))
-}
-
-/// A face of one of the `members` that is strictly inside `region`, parts them evenly and crosses few.
-/// There is one unless every member covers the region.
-pub(crate) fn best_cut(
+/// Cuts off the widest margin round the `members`, or else between them. There is a cut unless one covers
+/// the region.
+pub(super) fn cut(
     boxes: &[&[Interval]],
     members: &[usize],
     region: &[Interval],
     turn: usize,
-) -> Option<Face> {
+) -> Option<Split> {
+    const WIDE: f64 = 0.3;
+    let hull = hull_of(boxes, members);
+    let margin = |axis: usize| {
+        let left = hull[axis].intersect(region[axis]);
+        if left == region[axis] {
+            0.0
+        } else {
+            let kept = left.width() / region[axis].width();
+            if kept.is_nan() { 1.0 } else { (1.0 - kept).max(f64::MIN_POSITIVE) }
+        }
+    };
+    let widest = (0..region.len()).max_by(|&a, &b| margin(a).total_cmp(&margin(b)))?;
+    if margin(widest) > if members.len() == 1 { 0.0 } else { WIDE } {
+        return Some(Split::Axis(widest, vec![hull[widest].lo(), hull[widest].hi()]));
+    }
+    best_cut(boxes, members, region, turn).map(|Face { axis, at }| Split::Axis(axis, vec![at]))
+}
+
+/// A face of one of the `members` that is strictly inside `region`, parts them evenly and crosses few.
+/// There is one unless every member covers the region.
+fn best_cut(boxes: &[&[Interval]], members: &[usize], region: &[Interval], turn: usize) -> Option<Face> {
     const CROSSING_COST: usize = 8;
     let count = members.len();
     let mut best: Option<(usize, Face)> = None;

@@ -1,0 +1,104 @@
+//! What a sample of the slabs says: how accurate they are, where to sweep, and which axis to halve.
+
+use super::Effects;
+use crate::case::{Case, Open, Role, Slab};
+use crate::judge::Judge;
+
+/// About `count` of the open rules, and others at the next depth.
+fn sample<'a>(case: &'a Case, count: usize, depth: usize) -> impl Iterator<Item = &'a Open> + Clone {
+    let stride = case.open().len().div_ceil(count).max(1);
+    case.open().iter().skip(depth % stride).step_by(stride)
+}
+
+/// The slabs of a rule, without the tangent of a length if there are its components.
+fn straight<'a>(case: &'a Case, open: &Open) -> &'a [Slab] {
+    let slabs = case.slabs().of(open);
+    match slabs {
+        [rest @ .., last] if last.role == Role::Length => rest,
+        _ => slabs,
+    }
+}
+
+/// The mean share of the error in a slab's range on the box: 0 if all are linear, and 1 with no slabs.
+pub(super) fn blur(case: &Case, with_tangents: bool, depth: usize) -> f64 {
+    let (slabs, reach) = (case.slabs(), case.reach());
+    let of_slab = |slab: &Slab| {
+        let error = slab.offset.hi() - slab.offset.lo();
+        (error / (error + 2.0 * reach.of(slabs.terms(slab)).1)).min(1.0)
+    };
+    let of_rule = |open| {
+        let chosen = if with_tangents { slabs.of(open) } else { straight(case, open) };
+        if with_tangents && chosen.last().is_some_and(|slab| slab.role == Role::Component) {
+            return 1.0;
+        }
+        chosen.iter().map(of_slab).reduce(f64::max).unwrap_or(1.0)
+    };
+    let (sum, count) =
+        sample(case, 12, depth).fold((0.0, 0.0), |(sum, count), open| (sum + of_rule(open), count + 1.0));
+    if count == 0.0 { 1.0 } else { sum / count }
+}
+
+/// For each slab that most rules have, the mean of its gradients, each turned to agree with the others.
+pub(super) fn directions(case: &Case, depth: usize) -> Vec<Vec<f64>> {
+    let (slabs, reach) = (case.slabs(), case.reach());
+    let count = case.open().get(case.open().len() / 2).map_or(0, |open| straight(case, open).len());
+    let direction = |which: usize| {
+        let mut mean = vec![0.0; reach.axes.len()];
+        for slab in sample(case, 32, depth).filter_map(|open| slabs.of(open).get(which)) {
+            let (terms, radius) = (slabs.terms(slab), reach.of(slabs.terms(slab)).1);
+            let agreement: f64 =
+                terms.iter().map(|&(axis, part)| part * mean[axis] * reach.axes[axis].1.powi(2)).sum();
+            if radius.is_finite() {
+                terms.iter().for_each(|&(axis, part)| mean[axis] += part * agreement.signum() / radius);
+            }
+        }
+        mean
+    };
+    (0..count.min(3)).map(direction).collect()
+}
+
+/// The axis with most effect on the slabs. What lies along a sweep's direction hardly counts, as the sweep
+/// resolves it without a split. It does not for the components of a vector, where it sees a square and no disc.
+pub(super) fn axis_by_slabs(case: &Case, directions: &[Vec<f64>], depth: usize) -> Option<usize> {
+    let (slabs, reach) = (case.slabs(), case.reach());
+    let mut effects = vec![0.0; case.sides().len()];
+    for open in sample(case, 16, depth) {
+        let radius: f64 = straight(case, open).iter().map(|slab| reach.of(slabs.terms(slab)).1).sum();
+        for (which, slab) in straight(case, open).iter().enumerate() {
+            let (terms, span) = (slabs.terms(slab), |axis: usize, part: f64| part * reach.axes[axis].1);
+            let Some(direction) = directions.get(which) else {
+                terms.iter().for_each(|&(axis, part)| effects[axis] += span(axis, part).abs() / radius);
+                continue;
+            };
+            let product: f64 =
+                terms.iter().map(|&(axis, part)| span(axis, part) * span(axis, direction[axis])).sum();
+            let square: f64 = terms.iter().map(|&(axis, _)| span(axis, direction[axis]).powi(2)).sum();
+            let band = (slab.high - slab.low) / 5.0 + (slab.offset.hi() - slab.offset.lo());
+            let along = if slab.role == Role::Component { 1.5 } else { (band / radius).min(0.3) };
+            for &(axis, part) in terms {
+                let across = span(axis, part - direction[axis] * product / square).abs();
+                effects[axis] += (across.max(0.0) + along * span(axis, part).abs()) / radius;
+            }
+        }
+    }
+    let mut whole = Effects::new(case.sides());
+    whole.shares = effects;
+    whole.axis(0)
+}
+
+/// The axis with most effect by interval derivatives, which also see what the slabs miss.
+pub(super) fn axis_by_effects(case: &Case, judge: &mut Judge, depth: usize) -> Option<usize> {
+    let choose = |count| {
+        let mut effects = Effects::new(case.sides());
+        for open in sample(case, count, depth) {
+            let (logic, row) = judge.rules.logic(open.rule as usize);
+            effects.add(judge, logic, row);
+        }
+        effects.axis(depth)
+    };
+    // A sample can miss the rules that can still be split for.
+    [(2 * case.sides().len()).max(4), case.open().len()]
+        .into_iter()
+        .filter(|&count| count > 0)
+        .find_map(choose)
+}

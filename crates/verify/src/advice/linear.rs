@@ -1,0 +1,64 @@
+//! When to solve linear programs, and when to split on rules instead of axes.
+
+use super::program::{Program, Source};
+use super::{Adviser, Notes, Step, losses};
+use crate::case::{Case, Split};
+
+/// In a fit, conflicts close a case only if it can lose this few more rules. Otherwise halving is quicker.
+const MOST_LOSSES: f64 = 4.0;
+/// Halving does less for an unbounded case.
+const MOST_LOSSES_UNBOUNDED: f64 = 16.0;
+/// Halving is no use with more variables than this, unless there are this many rules for each.
+const FIT: (usize, usize) = (4, 30);
+
+impl Adviser<'_> {
+    /// Looks for conflicts and bounds. For a linear case, a split on rules follows.
+    pub(super) fn solve_linear(
+        &mut self,
+        case: &mut Case,
+        notes: &mut Notes,
+        blur: f64,
+    ) -> Step<Option<Split>> {
+        let (rules, dimension) = (self.rules, case.sides().len());
+        let is_bounded = case.sides().iter().all(|side| side.is_bounded());
+        let is_wide = dimension > FIT.0 && case.open().len() < FIT.1 * dimension;
+        let most_losses = if is_bounded { MOST_LOSSES } else { MOST_LOSSES_UNBOUNDED };
+        if case.open().is_empty() || (losses(case) > most_losses && !is_wide) {
+            return Ok(None);
+        }
+        // On a tiny box, rounding blurs even a linear slab.
+        let is_linear = (blur < 1e-6 || !is_bounded || notes.depth % 16 == 15)
+            && case.open().iter().all(|open| !rules.linear_rows(open.rule as usize).is_empty());
+        for source in [Source::Slabs, Source::Exact] {
+            let is_due = match source {
+                Source::Slabs => (is_bounded || !is_linear) && (blur < 0.5 || losses(case) == 0.0),
+                Source::Exact => is_linear || !is_bounded,
+            };
+            let Some(mut program) = is_due.then(|| Program::new(rules, case, source)).flatten() else {
+                continue;
+            };
+            let is_sure = program.find_conflicts(case, &mut self.space);
+            case.charge_conflicts(&mut self.space);
+            self.settled(case, notes)?;
+            if let Some(shortest) = case.conflicts().first() {
+                if source == Source::Slabs && is_wide && is_linear {
+                    program.bound_by_shares(case, &mut self.space);
+                    self.settled(case, notes)?;
+                }
+                let members = shortest.iter().map(|&position| case.open()[position].rule).collect();
+                return Ok(is_linear.then_some(Split::Rules(members)));
+            }
+            if is_sure {
+                self.consider(case, program.point(case));
+            }
+            // A linear case that gets here may be within rounding of a solution, which takes exact bounds.
+            if losses(case) == 0.0 && (source == Source::Exact || (dimension > 1 && !is_linear)) {
+                program.shrink_sides(case, &mut self.space);
+                self.settled(case, notes)?;
+            }
+        }
+        // The rules hold together, if only on a face. It takes required ones to shrink the box to that.
+        let optional = case.open().iter().find(|open| !case.requires(open));
+        Ok(optional.filter(|_| is_linear && notes.boxes.is_empty()).map(|open| Split::Rules(vec![open.rule])))
+    }
+}
