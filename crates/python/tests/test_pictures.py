@@ -29,3 +29,12 @@ def test_a_notebook_shows_the_data_under_the_names_of_a_frame():
 
     unnamed = parabola(t, frame["height"].to_numpy())
     assert {"x", "y", "The best fit keeps 19 of the 20 rows."} <= set(texts(unnamed))
+
+
+def test_a_pickle_from_before_the_headings_still_opens(discs):
+    stored, *rest = discs.__getstate__()
+    # That format ends before the count of headings, which is one byte here.
+    older = stored.replace(b"maxncsp-model 3", b"maxncsp-model 2")[:-1]
+    twin = maxncsp.Model()
+    twin.__setstate__((older, *rest))
+    assert twin.__getstate__()[0] == stored

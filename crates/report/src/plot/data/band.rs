@@ -7,7 +7,7 @@ use maxncsp_interval::{Interval, IntervalBox};
 use maxncsp_model::Score;
 
 use super::{
-    chart::{BAND, BEST_FIT, Chart, Dot, TOLERANCE},
+    chart::{BAND, BEST_FIT, Chart, Dot, FIT_WIDTH, TOLERANCE},
     formula::{Formula, Inputs, middle},
     residual::Residual,
     section::{FINE, Section},
@@ -63,12 +63,13 @@ impl<'a> Fits<'a> {
     /// Draws the tolerance, the band and the best fit of one residual.
     pub fn draw(&self, chart: &mut Chart, statement: &Statement, residual: &Residual, section: &Section) {
         let (frame, fit, value) = (chart.extent, &*statement.fit, statement.formula(&residual.value));
-        let edges =
-            [(&residual.over, false)].into_iter().chain(residual.under.iter().map(|under| (under, true)));
-        let rings =
-            edges.flat_map(|(edge, for_all)| section.rings(&statement.formula(edge), &[fit], frame, for_all));
-        let meaning = if residual.under.is_some() { "within the tolerance" } else { "where a row holds" };
-        chart.mark(TOLERANCE, meaning, rings.collect());
+        let rings = |edge, for_all| section.rings(&statement.formula(edge), &[fit], frame, for_all);
+        let (over, under) =
+            (rings(&residual.over, false), residual.under.as_ref().map(|edge| rings(edge, true)));
+        // The two edges of an equality are one.
+        if under.as_ref() != Some(&over) {
+            chart.mark(TOLERANCE, residual.meaning(), [over, under.unwrap_or_default()].concat());
+        }
 
         let inliers: Vec<&Dot> = chart.dots.iter().filter(|dot| dot.is_kept).collect();
         let probes =
@@ -79,7 +80,7 @@ impl<'a> Fits<'a> {
         let chosen: Vec<_> = self.groups.iter().map(|group| probes.choose(group, share, scatter)).collect();
         let mut meaning = self.meaning(chosen.iter().all(|(_, is_whole)| *is_whole));
         let boxes: Vec<_> = chosen.iter().flat_map(|(boxes, _)| boxes.iter().copied()).collect();
-        if probes.extremes(&boxes).1 < probes.change_per_pixel(fit, chart) {
+        if probes.extremes(&boxes).1 < FIT_WIDTH * probes.change_per_pixel(fit, chart) {
             meaning += " (thinner than the line)";
         }
         for (boxes, _) in chosen.iter().filter(|(boxes, _)| !boxes.is_empty()) {

@@ -14,7 +14,9 @@ pub const INLIER: Colour = Colour(0x0072b2);
 pub const OUTLIER: Colour = Colour(0xd55e00);
 pub const BAND: Colour = Colour(0x009e73);
 pub const TOLERANCE: Symbol = Symbol::Swatch(Colour(0xdcebf5));
-pub const BEST_FIT: Symbol = Symbol::Line(Pen::solid(INK, 1.4));
+pub const ERROR_BAR: Symbol = Symbol::Line(Pen::solid(Colour(0x8fb4cc), 1.0));
+pub const FIT_WIDTH: f64 = 1.4;
+pub const BEST_FIT: Symbol = Symbol::Line(Pen::solid(INK, FIT_WIDTH));
 
 /// Of inliers, and of outliers.
 const MOST_DOTS: usize = 6000;
@@ -109,11 +111,19 @@ impl<'a> Chart<'a> {
         name: Option<String>,
         mut lines: Vec<Vec<Point>>,
     ) {
-        if let Symbol::Line(_) = symbol {
-            lines = lines.iter().flat_map(|line| view::clipped(line, self.extent)).collect();
+        match symbol {
+            Symbol::Line(_) => {
+                lines = lines.iter().flat_map(|line| view::clipped(line, self.extent)).collect()
+            }
+            Symbol::Mark(_) => {
+                lines.retain(|points| points.iter().all(|&point| view::holds(self.extent, point)))
+            }
+            _ => {}
         }
         if !lines.is_empty() {
-            self.marks.push(Mark { symbol, meaning: meaning.to_owned(), name, lines });
+            // An opaque area would hide what was drawn before it.
+            let place = if let Symbol::Swatch(_) = symbol { 0 } else { self.marks.len() };
+            self.marks.insert(place, Mark { symbol, meaning: meaning.to_owned(), name, lines });
         }
     }
 

@@ -2,7 +2,8 @@
 
 use super::{
     band::Fits,
-    chart::{self, Chart, Dot, Window},
+    chart::{self, Chart, Dot, ERROR_BAR, Window},
+    residual::Residual,
     section::{Cell, Section, interpolate},
     statement::{Statement, sample},
 };
@@ -14,6 +15,7 @@ const MOST_CLASSES: usize = 4;
 const MOST_ELONGATION: f64 = 12.0;
 /// The inliers get a chart of their own if they take less than this share of an axis.
 const SMALL_SHARE: f64 = 0.08;
+const MOST_ERROR_BARS: usize = 500;
 
 /// How one statement lies in a plane.
 pub struct Curves<'s, 'a> {
@@ -54,6 +56,37 @@ impl<'s, 'a> Curves<'s, 'a> {
         let axes = [statement.axis(across, "x"), statement.axis(up, "y")];
         let sections = classes.iter().map(section).collect();
         Some(Self { statement, axes, columns: [across, up], is_explicit: measured.is_some(), sections })
+    }
+
+    fn draw(&self, chart: &mut Chart, fits: &Fits) {
+        chart.mark(ERROR_BAR, "a row's own tolerance", self.error_bars().unwrap_or_default());
+        for section in &self.sections {
+            for residual in &self.statement.residuals {
+                fits.draw(chart, self.statement, residual, section);
+            }
+        }
+    }
+
+    /// Where the tolerance is read from the table, no strip can show it.
+    fn error_bars(&self) -> Option<Vec<Vec<Point>>> {
+        let (statement, rows) = (self.statement, self.statement.rows());
+        let [residual @ Residual { under: Some(_), .. }] = &statement.residuals[..] else { return None };
+        let (value, reach) =
+            (statement.formula(&residual.value), statement.formula(&(&residual.value - &residual.over)));
+        let is_unknown = |&column: &usize| matches!(self.sections[0].cells[column], Cell::Unknown);
+        let is_measured = self.is_explicit && value.dependence(self.columns[1]).is_affine;
+        (is_measured && rows.len() <= MOST_ERROR_BARS && reach.columns().iter().any(is_unknown)).then(|| {
+            let (fitted, reaches) =
+                (statement.fitted(&value, &rows, self.columns[1]), statement.values(&reach, &rows));
+            let bar = |&row: &usize| {
+                let ([x, y], reach) = (
+                    self.columns.map(|column| statement.cell(row, column)),
+                    reaches[row] / fitted[row].slope,
+                );
+                vec![[x, y - reach], [x, y + reach]]
+            };
+            rows.iter().map(bar).collect()
+        })
     }
 }
 
@@ -141,14 +174,7 @@ pub fn charts<'a>(group: &[Curves<'_, 'a>], fits: &Fits, spread: f64) -> Vec<Cha
         };
         let mut chart =
             Chart::new(title, group[0].axes.clone(), &dots, Window { hull, size, has_equal_scales, spread });
-        for Curves { statement, sections, .. } in group {
-            for (section, residual) in sections
-                .iter()
-                .flat_map(|section| statement.residuals.iter().map(move |residual| (section, residual)))
-            {
-                fits.draw(&mut chart, statement, residual, section);
-            }
-        }
+        group.iter().for_each(|curves| curves.draw(&mut chart, fits));
         chart
     };
     views.iter().map(chart).collect()

@@ -65,8 +65,7 @@ pub fn by_row<'a>(statement: &Statement<'a>, size: [f64; 2], spread: f64) -> Cha
         && low.is_some() == residual.under.is_some()
     {
         let low = low.unwrap_or(y.low);
-        let meaning = if residual.under.is_some() { "within the tolerance" } else { "where a row holds" };
-        chart.mark(TOLERANCE, meaning, vec![view::corners([x, Span { low, high }]).to_vec()]);
+        chart.mark(TOLERANCE, residual.meaning(), vec![view::corners([x, Span { low, high }]).to_vec()]);
     }
     chart.mark(BEST_FIT, "the best fit", vec![vec![[x.low, 0.0], [x.high, 0.0]]]);
     chart

@@ -96,8 +96,12 @@ impl<'a> Charts<'a> {
         let dots = dots.into_iter().filter(|&(_, _, count)| count > 0);
         let mut entries: Vec<Entry> = dots.map(|(symbol, meaning, _)| (symbol, meaning.to_owned())).collect();
         for mark in charts.iter().flat_map(|chart| &chart.marks) {
-            if entries.iter().all(|(_, meaning)| *meaning != mark.meaning) {
-                entries.push((mark.symbol, mark.meaning.clone()));
+            // A remark at the end of a meaning stays only if it is true of every such mark.
+            match entries.iter_mut().find(|(_, known)| {
+                known.starts_with(&mark.meaning) || mark.meaning.starts_with(known.as_str())
+            }) {
+                Some((_, known)) => known.truncate(mark.meaning.len()),
+                None => entries.push((mark.symbol, mark.meaning.clone())),
             }
         }
         entries

@@ -69,6 +69,11 @@ fn sides((condition, negated): Literal<'_>) -> Option<[Expr; 2]> {
 }
 
 impl Residual {
+    /// What a legend calls the area in which a row would hold.
+    pub fn meaning(&self) -> &'static str {
+        if self.under.is_some() { "within the tolerance" } else { "where a row holds" }
+    }
+
     fn of_all(parts: &[Literal]) -> Option<Self> {
         let sides: Vec<[Expr; 2]> = parts.iter().map(|&part| sides(part)).collect::<Option<_>>()?;
         let lengths: Vec<_> =

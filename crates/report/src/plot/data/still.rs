@@ -57,16 +57,13 @@ fn draw(chart: &Chart, viewport: &Viewport, scene: &mut Scene) {
 }
 
 fn draw_mark(mark: &Mark, viewport: &Viewport, scene: &mut Scene) {
-    let lines =
+    let lines: Vec<Vec<Point>> =
         mark.lines.iter().map(|line| line.iter().map(|&point| viewport.place(point)).collect()).collect();
     match mark.symbol {
         Symbol::Swatch(fill) => scene.shapes.push(Shape::Area { rings: lines, fill, opacity: 1.0 }),
         Symbol::Wash(fill) => scene.shapes.push(Shape::Area { rings: lines, fill, opacity: legend::WASH }),
         Symbol::Line(pen) => scene.lines(lines, pen),
-        symbol => {
-            let shown = mark.lines.iter().flatten().filter(|&&point| view::holds(viewport.frame, point));
-            scene.shapes.extend(shown.map(|&point| symbol.at(viewport.place(point))));
-        }
+        symbol => scene.shapes.extend(lines.into_iter().flatten().map(|point| symbol.at(point))),
     }
 }
 

@@ -130,6 +130,17 @@ fn line_fit() -> Fit {
 }
 
 #[test]
+fn a_tolerance_from_the_table_is_drawn_as_error_bars() {
+    let rows = [[0.0, 1.0, 0.1], [1.0, 3.5, 0.3], [2.0, 5.0, 0.2], [3.0, 9.0, 0.05]];
+    let [x, y, sigma] = columns(&rows);
+    Fit::new([2.0, 1.0], 3, |[a, b]| ((a * x + b - y) / sigma).abs().le(2.0)).check(|charts| {
+        let ends = points(&charts[0], "a row's own tolerance");
+        assert_on(&ends, 1e-9, |[x, y]| (y - rows[x as usize][1]).abs() - 2.0 * rows[x as usize][2]);
+        assert!(ends.len() == 8 && charts[0].marks.iter().all(|mark| mark.meaning != "within the tolerance"));
+    });
+}
+
+#[test]
 fn the_band_is_what_the_boxes_sweep_and_separate_regions_leave_a_gap() {
     // A diagonal chain, whose hull would sweep far more, and one box apart from it.
     let step = |step: i32| f64::from(step) / 100.0;
