@@ -34,11 +34,18 @@ struct Place<'s, 'a> {
 pub fn charts<'a>(statement: &Statement<'a>, answer: &Answer, spread: f64) -> Option<Vec<Chart<'a>>> {
     let place = Place::new(statement)?;
     let dots = statement.scatter(place.columns);
-    let places = place.on_boxes(answer);
+    let mut places = place.on_boxes(answer);
     let best = view::at(place.best);
     let join = |a: Frame, b: Frame| [a[0].hull(b[0]), a[1].hull(b[1])];
-    let (known, found) = (join(chart::hull(&dots), best), places.iter().copied().fold(best, join));
+    let hull = |places: &[Frame]| places.iter().copied().fold(best, join);
     let width = |frame: Frame| frame[0].width().max(frame[1].width());
+    let (known, boundary) = (join(chart::hull(&dots), best), answer.solution.boundary().len());
+    // The boundary boxes of a search that was stopped, or that left a gap far away, can cover everything.
+    let is_whole = width(hull(&places)) <= (3.0 * width(hull(&places[boundary..]))).max(0.25 * width(known));
+    if !is_whole {
+        places.drain(..boundary);
+    }
+    let found = hull(&places);
     let whole = if width(found) < 3.0 * width(known) { join(known, found) } else { known };
     let mut views = vec![("The ranges", whole.map(|span| span.widened(1.15 * span.width())), false)];
     if 0.0 < width(found) && width(found) < 0.25 * width(whole) {
@@ -48,9 +55,10 @@ pub fn charts<'a>(statement: &Statement<'a>, answer: &Answer, spread: f64) -> Op
         };
         views.push((title, found.map(|span| span.widened(2.0 * span.width())), true));
     }
+    let some = if is_whole { "all" } else { "some" };
     let meaning = match answer.lesser_level() {
-        Some(level) => format!("all places that score {level} or more"),
-        None => "all best places".to_owned(),
+        Some(level) => format!("{some} places that score {level} or more"),
+        None => format!("{some} best places"),
     };
     let chart = |(title, hull, is_close)| {
         let axes = [statement.axis(place.columns[0], "x"), statement.axis(place.columns[1], "y")];
@@ -93,7 +101,7 @@ impl<'s, 'a> Place<'s, 'a> {
         })
     }
 
-    /// Where the place can be on each box of the answer.
+    /// Where the place can be on each box of the answer, the boundary boxes first.
     fn on_boxes(&self, answer: &Answer) -> Vec<Frame> {
         let inputs =
             [0, 1].map(|side| self.offsets[side].inputs(&[self.best[side]], |&at, _| Interval::point(at)));

@@ -286,6 +286,15 @@ fn ranges_are_circles_in_the_plane_of_the_best_place() {
 }
 
 #[test]
+fn boundary_boxes_that_cover_everything_do_not_pass_for_the_best_places() {
+    let [x, y, range] = columns(&[[4.0, 0.0, 4.0], [0.0, 4.0, 4.0], [-4.0, 0.0, 4.0]]);
+    let fit = Fit::new([0.0, 0.0], 3, |[a, b]| ((a - x).hypot(b - y) - range).abs().le(0.2));
+    fit.with_box(&[[-0.1, 0.1]; 2], true).with_box(&[[0.1, f64::INFINITY]; 2], false).check(|charts| {
+        assert_eq!([0.05, 0.15].map(|at| is_in(&charts[1], "some best places", [at, at])), [true, false]);
+    });
+}
+
+#[test]
 fn a_regression_on_many_columns_shows_its_fitted_values_and_its_residuals() {
     let mut random = ChaCha8Rng::seed_from_u64(3);
     let rows: Vec<[f64; 4]> =
