@@ -378,3 +378,15 @@ fn the_edge_of_a_function_against_a_bound_leaves_no_gap() {
     let solution = solve(&model, &small()).unwrap();
     assert_eq!((solution.status(), solution.upper()), (Status::Optimal, Some(Score::from(1))));
 }
+
+#[test]
+fn a_parabola_in_raw_years_needs_no_bounds() {
+    let mut model = Model::new();
+    let [a, b, c] = ["a", "b", "c"].map(|name| model.var(name, f64::NEG_INFINITY, f64::INFINITY).unwrap());
+    let years = Expr::column((1960..2020).map(f64::from));
+    let level = |t: i32| f64::from(315 + t + t * t / 64 + if t % 6 == 0 { 20 + t % 7 * 5 } else { 0 });
+    let residual = a + b * &years + c * years.sqr() - Expr::column((0..60).map(level));
+    model.soft(residual.abs().le(1.0)).unwrap();
+    let solution = solve(&model, &small().with_goal(Goal::OptimumOnly)).unwrap();
+    assert_eq!((solution.status(), solution.upper()), (Status::Optimal, Some(Score::from(50))));
+}

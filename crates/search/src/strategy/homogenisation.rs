@@ -11,6 +11,7 @@ use crate::{
     core::{Context, Cover, Derivation, Evaluators, Findings, Job, Technique, islands, to_bounds},
     execute::Search,
     pave::Paving,
+    relax::residuals::is_fit,
     tree::Proof,
 };
 
@@ -21,6 +22,10 @@ const MOST_WORK: u64 = 4_000_000_000;
 const MOST_WORK_PER_CONSTRAINT: u64 = 200_000;
 /// It is divided by this if the coordinates do not remove infinity, as from `exp(x)`.
 const LESS_HOPE: u64 = 20;
+/// A fit can refute box after box at every scale and never meet one that is stuck. So while its work lies far out,
+/// this is tried after so much, with so many times that work, and again when the proof has had as much.
+const FIRST_EARLY_WORK: u64 = 20_000_000;
+const EARLY_GROWTH: u64 = 4;
 /// The search starts again from at most so many separate regions.
 const MOST_ISLANDS: usize = 64;
 /// Stands in for a `w` of 0, as a direction that scores well often has distant points that do.
@@ -28,34 +33,39 @@ const NEARLY_INFINITE: f64 = 1.0 / (1 << 20) as f64;
 
 pub(crate) struct Homogenisation {
     has_run: bool,
+    /// The work after which it is tried though no box is stuck yet.
+    early: u64,
 }
 
 impl Technique<'_> for Homogenisation {
     const NAME: &'static str = "homogenisation";
 
     fn new(context: Context) -> Option<Self> {
-        context.model.domain().iter().any(|side| !side.is_bounded()).then_some(Self { has_run: false })
+        let early = if is_fit(context.model) { FIRST_EARLY_WORK } else { u64::MAX };
+        context.model.domain().iter().any(|side| !side.is_bounded()).then_some(Self { has_run: false, early })
     }
 }
 
 impl Strategy for Homogenisation {
     fn is_due(&self, proof: &Proof, _: Plan) -> bool {
-        !self.has_run && proof.is_stuck_far()
+        !self.has_run && (proof.is_stuck_far() || (proof.own_work() >= self.early && proof.is_busy_far()))
     }
 
     fn run(&mut self, proof: &mut Proof, search: &mut Search, plan: Plan) -> bool {
-        self.has_run = true;
-        let before = proof.upper();
-        bound_infinity(proof, search, plan);
+        let (before, is_early) = (proof.upper(), !proof.is_stuck_far());
+        self.early = EARLY_GROWTH.saturating_mul(proof.own_work());
+        let allowed = if is_early { self.early } else { u64::MAX }.min(plan.work.saturating_sub(proof.work));
+        self.has_run = bound_infinity(proof, search, plan, allowed) || !is_early;
         proof.upper() < before
     }
 }
 
-fn bound_infinity(proof: &mut Proof, search: &mut Search, plan: Plan) {
+/// False if it was cut short by the work `allowed`.
+fn bound_infinity(proof: &mut Proof, search: &mut Search, plan: Plan, allowed: u64) -> bool {
     let Context { model, settings, limits, .. } = search.context;
     let region = feasible_region(model);
     if !(1..=MOST_UNBOUNDED_AXES).contains(&region.iter().filter(|side| !side.is_bounded()).count()) {
-        return;
+        return true;
     }
     let projective = model.projective(&region);
     let mut far = Proof::new(&projective.model, settings);
@@ -63,13 +73,15 @@ fn bound_infinity(proof: &mut Proof, search: &mut Search, plan: Plan) {
     far.grace = 0;
     let work = MOST_WORK + MOST_WORK_PER_CONSTRAINT * u64::from(model.len());
     let work = if projective.divides() { work / LESS_HOPE } else { work };
-    let work = work.min(plan.work.saturating_sub(proof.work));
 
     let derivation = Derivation::Homogeneous(to_bounds(&region));
     let mut search = search.derive(derivation, &projective.model, settings, proof.progress(model));
-    search.prove(&mut far, |far| far.work >= work);
+    search.prove(&mut far, |far| far.work >= work.min(allowed));
     proof.account(far.nodes, far.work);
-    let Some(upper) = far.upper() else { return proof.refute(model) };
+    let Some(upper) = far.upper() else {
+        proof.refute(model);
+        return true;
+    };
     proof.cap(upper);
     let point = far.best.as_ref().map(|best| original_point(&projective, &region, &best.point));
     if let Some(incumbent) = point.and_then(|point| Evaluators::new(model).incumbent_at(point, &mut 0)) {
@@ -77,7 +89,7 @@ fn bound_infinity(proof: &mut Proof, search: &mut Search, plan: Plan) {
     }
     let goal = settings.goal();
     if !far.is_over() || (proof.lower() == Some(upper) && goal.level(model, Some(upper)).is_none()) {
-        return;
+        return far.is_over() || far.work >= work;
     }
     // The level that will be paved if no better point is found, or else if the bracket closes.
     let level = |best: Option<u128>| goal.level(model, best).unwrap_or(upper).min(upper);
@@ -93,9 +105,11 @@ fn bound_infinity(proof: &mut Proof, search: &mut Search, plan: Plan) {
             let within = images.iter().map(|sides| projective.original(sides).intersect(&region));
             let within: Vec<IntervalBox> = within.filter(|sides| !sides.is_empty()).collect();
             let boxes = islands(within.iter().map(|sides| &sides[..]).collect(), MOST_ISLANDS);
-            return proof.confine(model, Cover { level, boxes });
+            proof.confine(model, Cover { level, boxes });
+            break;
         }
     }
+    true
 }
 
 /// The domain, less what the hard constraints plainly rule out.

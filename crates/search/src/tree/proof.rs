@@ -120,6 +120,11 @@ impl Proof {
         self.is_stuck_far && !self.is_settled && self.lower() < self.bracket.stuck.min(self.upper())
     }
 
+    /// Whether the boxes that come next lie that far out.
+    pub fn is_busy_far(&self) -> bool {
+        !self.is_over() && self.busiest().is_some_and(|job| job.sides.iter().any(|side| side.mag() > FAR))
+    }
+
     pub fn is_over(&self) -> bool {
         let is_in_grace =
             self.optional_work <= self.grace + 2 * (self.work - self.optional_work - self.aside_work);
