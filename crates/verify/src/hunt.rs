@@ -6,14 +6,13 @@
 use std::collections::VecDeque;
 
 use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
-use maxncsp_model::Score;
+use maxncsp_model::{Model, Score};
 use rayon::prelude::*;
 
 use crate::Finding;
-use crate::advice::{Advice, Adviser, Notes, tiny_factor};
+use crate::advice::{Advice, Adviser, Notes, far_axes, tiny_factor};
 use crate::case::Case;
 use crate::judge::{Aim, Judge, Truth};
-use crate::logarithm::substitute;
 use crate::point::Root;
 use crate::rules::{Rules, Weight};
 use crate::tree::{Tree, covers};
@@ -79,11 +78,15 @@ pub(crate) struct Hunt<'a> {
 
 impl<'a> Hunt<'a> {
     /// Tries the `likely` points, then all of `sides`.
-    pub fn run(&self, sides: IntervalBox, likely: &[Vec<f64>]) -> Finding {
+    pub fn run(&self, mut sides: IntervalBox, likely: &[Vec<f64>]) -> Finding {
         let rules = self.rules;
         let probe = |point: &Vec<f64>| with_default_float_mode(|| self.probe(&mut Judge::new(rules), point));
         if let Some(finding) = likely.par_iter().filter(|_| !rules.is_stopped()).find_map_first(probe) {
             return finding;
+        }
+        let far = far_axes(rules, self.paving, likely, &sides, self.quarry.needed(rules));
+        if let Some((far, radius)) = far.filter(|(far, radius)| self.clears_beyond(far, *radius, &sides)) {
+            far.iter().for_each(|&axis| sides[axis] = sides[axis].intersect(Interval::new(-radius, radius)));
         }
         match tiny_factor(rules, self.paving, &sides)
             .filter(|(axis, tiny)| self.clears_by_logarithms(*axis, tiny))
@@ -93,22 +96,12 @@ impl<'a> Hunt<'a> {
         }
     }
 
-    /// Whether no point sought is in `sides`: where one variable is 0, where it is above, and where below.
-    fn clears_by_logarithms(&self, axis: usize, sides: &IntervalBox) -> bool {
-        let (paving, effort) = (&Tree::new(&[], Vec::new()), self.effort.min(10.0) / 10.0);
-        let clears = |rules: &Rules, side| {
-            let mut sides = sides.clone();
-            sides[axis] = side;
-            Hunt { rules, quarry: self.quarry, paving, roots: &[], effort }.search(vec![sides])
-                == Finding::Proved
-        };
-        let clears_sign = |sign: f64| {
-            let logarithms = (sides[axis] * Interval::point(sign)).ln();
-            logarithms.is_empty()
-                || substitute(self.rules.model, axis, sign)
-                    .is_some_and(|model| clears(&Rules::new(&model, self.rules.watch), logarithms))
-        };
-        clears(self.rules, Interval::ZERO) && clears_sign(1.0) && clears_sign(-1.0)
+    /// Whether a short search of a model with the same weights finds that no such point is in `sides`.
+    pub fn clears(&self, model: &Model, sides: IntervalBox) -> bool {
+        let (rules, paving) = (&Rules::new(model, self.rules.watch), &Tree::new(&[], Vec::new()));
+        let hunt =
+            Hunt { rules, quarry: self.quarry, paving, roots: &[], effort: self.effort.min(10.0) / 10.0 };
+        hunt.search(vec![sides]) == Finding::Proved
     }
 
     fn search(&self, boxes: Vec<IntervalBox>) -> Finding {

@@ -38,10 +38,11 @@ pub(super) fn blur(case: &Case, with_tangents: bool, depth: usize) -> f64 {
     if count == 0.0 { 1.0 } else { sum / count }
 }
 
-/// For each slab that most rules have, the mean of its gradients, each turned to agree with the others.
+/// For the first slab of a rule or, if most have a vector, for each component, the mean of its gradients, each turned to agree with the others.
 pub(super) fn directions(case: &Case, depth: usize) -> Vec<Vec<f64>> {
     let (slabs, reach) = (case.slabs(), case.reach());
-    let count = case.open().get(case.open().len() / 2).map_or(0, |open| straight(case, open).len());
+    let usual = case.open().get(case.open().len() / 2).map_or(&[][..], |open| slabs.of(open));
+    let count = usual.iter().filter(|slab| slab.role == Role::Component).count().max(1);
     let direction = |which: usize| {
         let mut mean = vec![0.0; reach.axes.len()];
         for slab in sample(case, 32, depth).filter_map(|open| slabs.of(open).get(which)) {
@@ -66,14 +67,21 @@ pub(super) fn axis_by_slabs(case: &Case, directions: &[Vec<f64>], depth: usize) 
         let radius: f64 = straight(case, open).iter().map(|slab| reach.of(slabs.terms(slab)).1).sum();
         for (which, slab) in straight(case, open).iter().enumerate() {
             let (terms, span) = (slabs.terms(slab), |axis: usize, part: f64| part * reach.axes[axis].1);
-            let Some(direction) = directions.get(which) else {
+            let Some(direction) = directions.get(which).or(directions.first()) else {
                 terms.iter().for_each(|&(axis, part)| effects[axis] += span(axis, part).abs() / radius);
                 continue;
             };
             let product: f64 =
                 terms.iter().map(|&(axis, part)| span(axis, part) * span(axis, direction[axis])).sum();
             let square: f64 = terms.iter().map(|&(axis, _)| span(axis, direction[axis]).powi(2)).sum();
-            let band = (slab.high - slab.low) / 5.0 + (slab.offset.hi() - slab.offset.lo());
+            // A slab with one limit may be one side of a band.
+            let band = if slab.high - slab.low < f64::INFINITY || slabs.of(open).len() == 1 {
+                slab.high - slab.low
+            } else {
+                0.0
+            };
+            let band =
+                band / 5.0 + (slab.offset.hi() - slab.offset.lo()) + radius / 100.0 * f64::from(band == 0.0);
             let along = if slab.role == Role::Component { 1.5 } else { (band / radius).min(0.3) };
             for &(axis, part) in terms {
                 let across = span(axis, part - direction[axis] * product / square).abs();

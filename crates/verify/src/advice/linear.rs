@@ -2,7 +2,7 @@
 
 use super::program::{Program, Source};
 use super::{Adviser, Notes, Step, losses};
-use crate::case::{Case, Split};
+use crate::case::{Case, Open, Split};
 
 /// In a fit, conflicts close a case only if it can lose this few more rules. Otherwise halving is quicker.
 const MOST_LOSSES: f64 = 4.0;
@@ -46,7 +46,7 @@ impl Adviser<'_> {
                     self.settled(case, notes)?;
                 }
                 let members = shortest.iter().map(|&position| case.open()[position].rule).collect();
-                return Ok(is_linear.then_some(Split::Rules(members)));
+                return Ok((is_linear || !is_bounded).then_some(Split::Rules(members)));
             }
             if is_sure {
                 self.consider(case, program.point(case));
@@ -58,7 +58,10 @@ impl Adviser<'_> {
             }
         }
         // The rules hold together, if only on a face. It takes required ones to shrink the box to that.
-        let optional = case.open().iter().find(|open| !case.requires(open));
-        Ok(optional.filter(|_| is_linear && notes.boxes.is_empty()).map(|open| Split::Rules(vec![open.rule])))
+        let is_optional =
+            |open: &&Open| !case.requires(open) && !rules.linear_rows(open.rule as usize).is_empty();
+        let is_due = (is_linear || !is_bounded) && notes.boxes.is_empty();
+        let optional = is_due.then(|| case.open().iter().find(is_optional)).flatten();
+        Ok(optional.map(|open| Split::Rules(vec![open.rule])))
     }
 }

@@ -4,18 +4,22 @@
 mod contraction;
 mod cuts;
 mod effects;
+mod extremes;
 mod geometry;
 mod linear;
 mod multipliers;
 mod notes;
-mod overflow;
 mod program;
 mod simplex;
 
 use maxncsp_interval::IntervalBox;
 
 use self::contraction::has_shrunk;
-pub(crate) use self::{effects::Effects, notes::Notes, overflow::tiny_factor};
+pub(crate) use self::{
+    effects::Effects,
+    extremes::{far_axes, tiny_factor},
+    notes::Notes,
+};
 use crate::case::{Case, Detail, Open, Split, Workspace};
 use crate::judge::{Aim, Judge, Truth};
 use crate::point::Root;

@@ -2,18 +2,21 @@
 
 use maxncsp_interval::Interval;
 
-use super::{Case, Reach, Slab, Workspace};
+use super::{Case, Reach, Role, Slab, Workspace};
 use crate::rules::Weight;
 
 impl Case<'_> {
-    /// Projects slab number `which` of each open rule on `direction`. Only where enough of those stretches
-    /// overlap can a point be. The rules that miss all such places fail, and the box shrinks to them.
+    /// Projects the slabs of each open rule on `direction`; of a vector, only slab number `which`. A point can
+    /// only be where enough of those stretches overlap. The rules that miss all such places fail, and the box
+    /// shrinks to them.
     pub fn sweep(&mut self, direction: &[f64], which: usize, space: &mut Workspace) {
         let reach = self.reach();
         let Some(line) = Line::new(direction, &reach) else { return };
-        let stretch = |open| match self.slabs.of(open).get(which) {
-            Some(slab) => line.stretch(slab, self.slabs.terms(slab)),
-            None => (-line.length, line.length),
+        let stretch = |open| {
+            let slabs = self.slabs.of(open).iter().enumerate();
+            let chosen = slabs.filter(|&(index, slab)| slab.role == Role::Plain || index == which);
+            let each = chosen.map(|(_, slab)| line.stretch(slab, self.slabs.terms(slab)));
+            each.fold((-line.length, line.length), |all, own| (own.0.max(all.0), own.1.min(all.1)))
         };
         let stretches: Vec<(f64, f64)> = self.open.iter().map(stretch).collect();
         space.spend(8 * stretches.len() + 20);

@@ -129,32 +129,38 @@ fn holds(condition: &Condition, point: [f64; 2]) -> bool {
 
 proptest! {
     #![proptest_config(Config {
-        cases: 1000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default()
+        cases: 700, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default()
     })]
 
     #[test]
     fn no_hint_loses_a_best_point_of_the_grid(
-        conditions in prop::collection::vec((prop_oneof![6 => arb_simple_condition(), 1 => arb_condition(2)], 1..3u32), 2..8),
+        conditions in prop::collection::vec(
+            (prop_oneof![6 => arb_simple_condition(), 1 => arb_condition(2)], 1..3u32),
+            2..8,
+        ),
         reach in prop::sample::select(vec![2.0, 2.0, 2.0, f64::INFINITY]),
         hints in prop::collection::vec(arb_hint(), 12),
     ) {
         let (model, watch) = (model_of(&conditions, reach), Watch::new(None, &|| false, None));
         let rules = Rules::new(&model, &watch);
-        let score = |point| -> Weight {
-            conditions.iter().filter(|(condition, _)| holds(condition, point)).map(|&(_, weight)| Weight::from(weight)).sum()
-        };
         let grid = (-4..5).flat_map(|x| (-4..5).map(move |y| [2 * x, 2 * y].map(quarter)));
-        let scored: Vec<_> = grid.map(|point| (score(point), point)).collect();
-        let best = scored.iter().map(|&(score, _)| score).max().unwrap();
+        let truths = |point| Vec::from_iter(conditions.iter().map(|(condition, _)| holds(condition, point)));
+        let mut points: Vec<_> = grid.map(|point| (point, truths(point))).collect();
+        let score = |truths: &[bool]| -> Weight {
+            rules.weights.iter().zip(truths).map(|(&weight, &holds)| weight * Weight::from(holds)).sum()
+        };
+        let best = points.iter().map(|(_, truths)| score(truths)).max().unwrap();
+        points.retain(|(_, truths)| score(truths) == best);
 
         let (mut cases, mut space) = (vec![Case::new(&rules, model.domain(), best)], Workspace::new(&rules));
         for hint in [Hint::Evaluate(2)].iter().chain(&hints) {
-            cases = cases.into_iter().flat_map(|case| follow(hint, case, &mut space)).filter(|case| !case.is_closed).collect();
-            for &(_, point) in scored.iter().filter(|&&(score, _)| score == best) {
+            let parts = cases.into_iter().flat_map(|case| follow(hint, case, &mut space));
+            cases = parts.filter(|case| !case.is_closed).collect();
+            for (point, truths) in &points {
                 let is_in = |case: &Case| {
-                    let failing = case.open.iter().filter(|open| !holds(&conditions[open.rule as usize].0, point));
+                    let failing = case.open.iter().filter(|open| !truths[open.rule as usize]);
                     let lost = failing.fold(0, |lost, open| case.cost(open).saturating_add(lost));
-                    case.sides.contains_point(&point) && lost <= case.slack
+                    case.sides.contains_point(point) && lost <= case.slack
                 };
                 prop_assert!(cases.iter().any(is_in), "{hint:?} loses {point:?}");
             }

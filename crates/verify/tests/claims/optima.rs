@@ -51,6 +51,22 @@ fn a_thin_band_far_from_the_origin() {
 }
 
 #[test]
+fn a_line_with_no_bounds_among_many_outliers() {
+    let is_proved = |slope: f64, bound: u32| {
+        let (mut model, [a, b]) = variables(-INF, INF);
+        let y = |row| if row < 12 { slope * scattered(row, 1) - 7.0 } else { 50.0 * scattered(row, 8) };
+        let miss = a * column(50, |row| scattered(row, 1)) + b - column(50, y);
+        model.soft(miss.within(-1e-3, 1e-3)).unwrap();
+        let mut claim = Claim::default();
+        claim.upper = Some(bound.into());
+        Verifier::new(&model, &claim).with_effort(0.001).verify().unwrap().is_proved()
+    };
+    assert!(is_proved(3.0, 12) && !is_proved(3.0, 11));
+    // Only the search of far points can find lines this steep.
+    assert!(!is_proved(4096.0, 11) && !is_proved(-4096.0, 11));
+}
+
+#[test]
 fn a_rigid_motion() {
     let (mut model, [turn, dx, dy]) = variables(-3.0, 3.0);
     let (x, y) = (column(40, |row| scattered(row, 1)), column(40, |row| scattered(row, 5)));
