@@ -29,7 +29,8 @@ pub use strategies::{arb_condition, arb_expr, arb_model, reference_verdict};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::compile::{
-        Band, Chart, Edge, Lifted, Logic, Norm, Part, Projective, Reach, Rivals, Shear, Tape, orthogonalise,
+        Band, Chart, Edge, Lifted, Logic, Match, Norm, Part, Projective, Reach, Rivals, Shear, Tape,
+        orthogonalise,
     };
     pub use crate::condition::ClosedCondition;
     pub use crate::exact::{DecimalCells, LinearComparison, LongCell, Value, holds, verdict};

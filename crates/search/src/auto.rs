@@ -1,7 +1,7 @@
 //! Assembles the `auto` search from its techniques.
 
 use crate::{
-    bound::{Clique, EquationContractors, Hc4, Lifting, LinearConflicts},
+    bound::{Clique, EquationContractors, Hc4, Lifting, LinearConflicts, Pairs},
     branch::{SlabSmear, Smear},
     core::{Set, techniques},
     pave::{Confirming, InnerBox, Isolating, Locating, Ranges, Refining, RootBound, Shaving, Trimming},
@@ -16,7 +16,7 @@ use crate::{
 pub(crate) struct Auto;
 
 impl<'a> Techniques<'a> for Auto {
-    type CheapBounds = techniques![Clique<'a>];
+    type CheapBounds = techniques![Clique<'a>, Pairs<'a>];
     type CostlyBounds = techniques![Lifting<'a>, LinearConflicts];
     type Contractors = (techniques![Hc4<'a>], EquationContractors<'a>);
     type SlabBranching = techniques![SlabSmear];

@@ -1,10 +1,12 @@
 //! Compiles a model to a few tapes, each over the rows of a table.
 
 mod chart;
+mod isometry;
 mod lower;
 mod norm;
 mod normal;
 mod parts;
+mod polynomial;
 mod projective;
 mod rivals;
 mod stated;
@@ -13,6 +15,7 @@ mod tape;
 use std::sync::{Arc, OnceLock};
 
 pub use chart::{Chart, Lifted, Shear, orthogonalise};
+pub use isometry::Match;
 use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 pub use norm::{Norm, Reach};
 pub use parts::Part;

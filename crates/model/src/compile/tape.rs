@@ -1,11 +1,14 @@
 //! One program, its table, and the condition that reads its slots.
 
-use std::{ops::Range, sync::Arc};
+use std::{
+    ops::Range,
+    sync::{Arc, OnceLock},
+};
 
 use maxncsp_interval::{Enclosure, Interval, Program, Relation, Step, internal::evaluate};
 
 use super::{
-    Member,
+    Match, Member,
     lower::{Op, Shape},
 };
 
@@ -79,6 +82,7 @@ pub struct Tape {
     axes: Vec<usize>,
     /// Whether a constant may be different reals in different rows, which have one enclosure.
     pub(super) has_merged_constants: bool,
+    pub(super) matches: OnceLock<Option<Arc<[Match]>>>,
 }
 
 impl Tape {
@@ -146,7 +150,16 @@ impl Tape {
         let axis = |step: &Step| if let Step::Variable(axis) = *step { Some(axis) } else { None };
         let mut axes: Vec<usize> = program.steps().iter().filter_map(axis).collect();
         axes.sort_unstable();
-        Self { program, table, constraints, bands, logic, axes, has_merged_constants: false }
+        Self {
+            program,
+            table,
+            constraints,
+            bands,
+            logic,
+            axes,
+            has_merged_constants: false,
+            matches: OnceLock::new(),
+        }
     }
 
     /// The arithmetic.

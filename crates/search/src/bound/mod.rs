@@ -11,6 +11,7 @@ mod intervals;
 mod lagrangian;
 mod lifting;
 mod newton;
+mod pairs;
 mod polytope;
 mod slabs;
 mod sweep;
@@ -21,6 +22,7 @@ pub(crate) use equations::Contractor;
 pub(crate) use hc4::{Hc4, MOST_PROPAGATED_ROWS};
 pub(crate) use intervals::NaturalExtension;
 pub(crate) use lifting::Lifting;
+pub(crate) use pairs::Pairs;
 pub(crate) use slabs::Slabs;
 
 use self::{acid::Acid, equations::OnEquations, newton::HansenSengupta, polytope::PolytopeHull};

@@ -21,6 +21,8 @@ enum Shape {
     Plane,
     Similarity,
     Rigid,
+    /// The same with mostly outliers, and points that are floats, so that each use of one is the same real.
+    Registration,
     /// `(a x + b) / (c x + 1)`
     Projective,
     /// A circle through a short arc, whose centre and radius trade off.
@@ -55,15 +57,19 @@ fn unary(op: UnaryOp, a: Term) -> Term {
 /// A row of data: where it was measured, and what. One in four is an outlier.
 fn row(shape: Shape, rng: &mut ChaCha8Rng) -> [Hundredths; 4] {
     let [x, y] = [(); 2].map(|()| f64::from(rng.random_range(0..400)) / 100.0);
+    let is_cluttered = matches!(shape, Shape::Registration);
+    let [x, y] = [x, y].map(|x| if is_cluttered { (4.0 * x).floor() / 4.0 } else { x });
     let exact = match shape {
         Shape::Plane => [x, y, 0.5 * x - 0.25 * y + 1.0, 0.0],
-        Shape::Similarity | Shape::Rigid => [x, y, 0.8 * x - 0.6 * y + 1.0, 0.6 * x + 0.8 * y],
+        Shape::Similarity | Shape::Rigid | Shape::Registration => {
+            [x, y, 0.8 * x - 0.6 * y + 1.0, 0.6 * x + 0.8 * y]
+        }
         Shape::Projective => [x, y, (2.0 * x + 1.0) / (0.25 * x + 1.0), 0.0],
         Shape::Arc => [x, y, (64.0 - x * x).sqrt(), 0.0],
         Shape::Hesse => [x, y, 0.5 * x - 0.25 * y + 1.0, x * y],
         Shape::Decay => [x, y, 9.0 * (-0.8 * x).exp() + 1.0, 0.0],
     };
-    let reach = if rng.random_bool(0.25) { 150 } else { 9 };
+    let reach = if rng.random_bool(if is_cluttered { 0.75 } else { 0.25 }) { 150 } else { 9 };
     let mut cells = exact.map(|cell| (100.0 * cell).round() as Hundredths);
     cells[2..].iter_mut().for_each(|cell| *cell += rng.random_range(-reach..=reach));
     cells
@@ -99,7 +105,9 @@ fn fit(shape: Shape, tables: usize, seed: u64, Frame { shift, is_wide, is_square
         let residual = match shape {
             Shape::Plane => vec![binary(Sub, mix(Add, &a, &b, &c), u)],
             Shape::Similarity => moved(&a, &b, &c, &d),
-            Shape::Rigid => moved(&unary(UnaryOp::Cos, a.clone()), &unary(UnaryOp::Sin, a), &b, &c),
+            Shape::Rigid | Shape::Registration => {
+                moved(&unary(UnaryOp::Cos, a.clone()), &unary(UnaryOp::Sin, a), &b, &c)
+            }
             Shape::Projective => vec![binary(Sub, binary(Div, line(&a, b), line(&c, Term::Number(100))), u)],
             Shape::Arc => vec![binary(Sub, binary(Hypot, binary(Sub, x, a), binary(Sub, u, b)), c)],
             Shape::Hesse => {
@@ -130,7 +138,7 @@ fn fit(shape: Shape, tables: usize, seed: u64, Frame { shift, is_wide, is_square
         (if is_wide { 100_000 } else { 3000 }, 3000 + 3 * shift + if is_wide { 10_000_000 } else { 0 });
     let reaches = match shape {
         Shape::Similarity => vec![small, small, large, large],
-        Shape::Rigid => vec![315, large, large],
+        Shape::Rigid | Shape::Registration => vec![315, large, large],
         Shape::Arc => vec![3000; 3],
         Shape::Hesse => vec![158, 158, 1000, 100],
         _ => vec![small, small, large],
@@ -157,6 +165,13 @@ pub fn fits() -> impl Strategy<Value = Case> {
         let shape = SHAPES[turn.replace(turn.get() + 1) % SHAPES.len()];
         let frame = Frame { is_wide: frame.is_wide || matches!(shape, Shape::Decay), ..frame };
         let problem = fit(shape, if matches!(shape, Shape::Arc) { 30 } else { 8 }, seed, frame);
+        Case { guides: vec![problem.clone()], problem }
+    })
+}
+
+pub fn registrations() -> impl Strategy<Value = Case> {
+    (any::<u64>(), any::<bool>()).prop_map(|(seed, is_squared)| {
+        let problem = fit(Shape::Registration, 8, seed, Frame { is_squared, ..Frame::default() });
         Case { guides: vec![problem.clone()], problem }
     })
 }

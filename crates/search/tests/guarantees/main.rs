@@ -5,6 +5,7 @@ mod check;
 mod equations;
 mod fits;
 mod oracle;
+mod pairs;
 mod problem;
 mod structured;
 
@@ -115,6 +116,7 @@ fn auto_keeps_the_guarantees_and_each_technique_succeeds() {
         || run(structured::programs(), AUTO, 20),
         || run(structured::touching(), AUTO, 8),
         || run(fits::fits(), AUTO, 12),
+        || run(fits::registrations(), AUTO, 3),
         || run(equations::sketches(), AUTO, 25),
     ];
     let succeeded: BTreeSet<String> = thread::scope(|scope| {

@@ -232,7 +232,8 @@ impl<'m> Builder<'m> {
         let (model, added) = (self.model, tapes.len());
         for (tape, bands) in model.tapes.iter().zip(bands) {
             let (first, rows) = (tape.constraints().start + added as u32, tape.constraints().len());
-            tapes.push(extract(&self.graph, bands, tape.logic().clone(), first, rows).made_from(tape));
+            let rewritten = extract(&self.graph, bands, tape.logic().clone(), first, rows).made_from(tape);
+            tapes.push(rewritten.with_matches_of(tape));
         }
         Compiled {
             domain,
