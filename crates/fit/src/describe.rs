@@ -46,7 +46,12 @@ impl Description {
             let (name, sizes) = (output.name.clone(), output.sizes.clone());
             Quantity { name, sizes, listed, best: None, refit: None, ranges: None, regions: Vec::new() }
         });
+        let is_whole = |&axis: &usize| {
+            let name = model.variables()[axis].name().split('[').next();
+            draft.angles.iter().any(|angle| Some(angle.as_str()) == name)
+        };
         let blank = Fitted {
+            whole_axes: (0..model.variables().len()).filter(is_whole).collect(),
             shape: draft.terms.request.shape.trim().to_owned(),
             is_plain,
             within: draft.terms.within.clone(),

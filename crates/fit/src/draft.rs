@@ -34,6 +34,8 @@ pub(crate) struct Draft<'t> {
     /// Those that only name a part of the answer.
     answers: Vec<String>,
     variables: Vec<(String, Vec<usize>)>,
+    /// The names of those that cover every orientation.
+    pub angles: Vec<String>,
     pub outputs: Vec<Output>,
     pub limits: Vec<Limit>,
     /// What must hold of a row `r`, and the same in words.
@@ -55,6 +57,7 @@ impl<'t> Draft<'t> {
             declarations: vec![format!("const {within} = {}", terms.within)],
             answers: Vec::new(),
             variables: Vec::new(),
+            angles: Vec::new(),
             outputs: Vec::new(),
             limits: Vec::new(),
             condition: String::new(),
@@ -82,10 +85,11 @@ impl<'t> Draft<'t> {
     pub fn angles(&mut self, name: &str, sizes: &[usize], [low, high]: [&str; 2], coverage: &str) {
         let whole = [low.to_owned(), high.to_owned()];
         let sides = self.declare(name, sizes, std::slice::from_ref(&whole));
-        match sides.iter().all(|side| *side == whole) {
-            true => self.searched.push(coverage.to_owned()),
-            false => self.state(name, "", &sides),
+        if sides.iter().any(|side| *side != whole) {
+            return self.state(name, "", &sides);
         }
+        self.searched.push(coverage.to_owned());
+        self.angles.push(name.to_owned());
     }
 
     fn state(&mut self, name: &str, meaning: &str, sides: &[Side]) {

@@ -6,7 +6,7 @@
 
 use std::fmt::Write;
 
-use maxncsp_search::{Goal, Settings, Solver};
+use maxncsp_search::internal::guess;
 
 use crate::{
     columns::numbered,
@@ -19,9 +19,6 @@ use crate::{
 
 /// It looks at so many rows, evenly spread, among which 2% of inliers still stand out.
 const MOST_ROWS: usize = 1000;
-/// About as many nanoseconds, and more for each row. Work is counted, so the model is the same on any machine.
-const WORK: u64 = 50_000_000;
-const WORK_PER_ROW: u64 = 100_000;
 
 /// What the pilot found.
 pub(crate) struct Pilot {
@@ -50,18 +47,12 @@ impl Pilot {
         let loaded = source
             .read(&draft.text(&source, &draft.condition, false))
             .map_err(|error| source.blame(&error))?;
-        let settings = Settings::default().with_goal(Goal::OptimumOnly).with_threads(1);
-        let Ok((solution, _)) =
-            Solver::new(loaded.model(), &settings).solve_within(WORK + WORK_PER_ROW * count as u64)
+        let found = guess(loaded.model(), fewest_rows);
+        let Some((point, rows)) = found.filter(|(_, rows)| rows.len() > fewest_rows || rows.len() == count)
         else {
             return Ok(None);
         };
-        let description = Description::new(&draft, false)?;
-        Ok(solution.witness().and_then(|best| {
-            let rows = Some(&solution.subsets()[best.subset()])
-                .filter(|rows| rows.len() > fewest_rows || rows.len() == count)?;
-            Some(Self { inliers: sample.rows(rows), point: best.point().to_vec(), description })
-        }))
+        Ok(Some(Self { inliers: sample.rows(&rows), point, description: Description::new(&draft, false)? }))
     }
 
     /// The entries of an output.

@@ -17,6 +17,8 @@ pub struct Fitted {
     pub searched: Vec<String>,
     /// The quantities that reach a bound which is no edge of the domain.
     pub at_bound: Vec<String>,
+    /// The axes whose ends are a seam, beyond which nothing is left to search.
+    pub whole_axes: Vec<usize>,
     /// So many significant digits place the shape well within the tolerance.
     pub digits: i32,
     /// In the order of the summary.

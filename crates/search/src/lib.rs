@@ -34,7 +34,7 @@ pub use witness::{Near, Witness};
 /// What the other `maxncsp` crates need from this one. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::primal::refit::refit;
+    pub use crate::primal::{guess::guess, refit::refit};
     pub use crate::relax::polyhedron::{Conflict, Multiple};
     pub use crate::solution::{GapCause, SolutionParts};
     pub use crate::strategy::{Allowance, LinearOracle, Reply};

@@ -90,7 +90,7 @@ fn every_shape_is_found_upright_on_a_map_among_outliers() {
             "homography" => "--bound perspective=-0.004,0.004 --bound linear=-1.2,1.2",
             _ => "",
         };
-        assert_found(form, 40, Pose::OnMap, &format!("--optimum-only {bounds}"));
+        assert_found(form, 40, Pose::OnMap, &format!("--optimum-only --disable conflicts {bounds}"));
     }
 }
 
@@ -151,6 +151,7 @@ fn the_summary_states_the_shape_and_the_bounds_that_the_model_has() {
         "{summary}"
     );
     assert_eq!(folder.json(&format!("{fit} --set radius=5"))["variables"], json!(["centre[1]", "centre[2]"]));
+    assert!(!folder.output("fit line ring.csv --within 100 --box-budget 50").contains("edge"));
     let steep = folder.json("fit line ring.csv --within 0.01 --bound slope=0.9,1.1 --optimum-only");
     assert!((steep["fit"]["values"]["slope"].as_f64().unwrap() - 1.0).abs() <= 0.1, "{}", steep["fit"]);
 }

@@ -53,7 +53,7 @@ pub(super) fn ellipse(draft: &mut Draft, data: &Data) {
     let least = LEAST_SIZE_IN_TOLERANCES * terms.tolerance;
     let most = terms.largest("major").unwrap_or((points.size() / 2.0).max(2.0 * least));
     let least = terms.bound("minor").map_or(least, |minor| minor.value.lo().max(0.0)).min(most / 2.0);
-    draft.var("centre", &[2], &sides(points.hull(points.size() / 4.0)), "");
+    draft.var("centre", &[2], &sides(points.hull(points.size() / 10.0)), "");
     let [_, high] = side([0.0, most]);
     draft.var("size", &[], &[[decimal(round_up(least)), high]], "the harmonic mean of the semi-axes");
 

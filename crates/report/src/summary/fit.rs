@@ -16,9 +16,9 @@ use crate::{
 pub(super) type Column<'t> = (&'t str, Option<Vec<String>>);
 
 impl Summary<'_> {
-    /// The fit, if its quantities stand in for the model's variables.
+    /// The fit, if its quantities stand in for the model's variables. A proof within a finite box is in those.
     pub(super) fn shape(&self) -> Option<&Fitted> {
-        self.report.fit().filter(|fit| !fit.is_plain)
+        self.report.fit().filter(|fit| !fit.is_plain && self.report.solution().within().is_none())
     }
 
     pub(super) fn terms_of_fit(&self) -> String {
@@ -33,11 +33,14 @@ impl Summary<'_> {
     }
 
     pub(super) fn on_bounds_of_fit(&self) -> Option<String> {
-        (self.report.fit().is_some() && !self.edge_warning().is_empty())
-            .then(|| format!("{} changes a bound.", self.option_for_bounds()))
+        let (variables, solution) = (self.report.model().variables(), self.report.solution());
+        let is_open = variables.iter().any(|variable| !variable.outer().is_bounded());
+        let matters = (is_open && solution.lower() != solution.upper()) || !self.edge_warning().is_empty();
+        (self.report.fit().is_some() && matters)
+            .then(|| format!("{} sets the bounds of a parameter.", self.option_for_bounds()))
     }
 
-    pub(super) fn option_for_bounds(&self) -> &'static str {
+    fn option_for_bounds(&self) -> &'static str {
         match self.spelling {
             Spelling::Flags => "--bound\u{a0}NAME=LOW,HIGH",
             Spelling::Keywords => "bounds={name:\u{a0}(low,\u{a0}high)}",
@@ -63,6 +66,8 @@ impl Fitted {
         let shown = |(quantity, entry): (&Quantity, usize)| {
             let x = part(quantity)?[entry];
             let place = quantity.ranges.as_ref().and_then(|ranges| resolution(ranges[entry]));
+            // So far below its range, a value is only the rounding of 0.
+            let x = if place.is_some_and(|place| leading_place(x) < place - 7) { 0.0 } else { x };
             let digits = place.map_or(0, |place| leading_place(x) + 1 - place).clamp(self.digits, 17);
             Some(if x.is_nan() { "undefined".to_owned() } else { significant(x, digits) })
         };

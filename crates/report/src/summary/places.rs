@@ -43,6 +43,7 @@ impl Summary<'_> {
             }
             _ if isolated.is_some() => isolated.unwrap_or_default(),
             (_, 1, 0) => "One connected region.\n".to_owned(),
+            (_, 1, _) if self.shape().is_some() => "One confirmed region.\n".to_owned(),
             (_, 1, _) => format!("One confirmed region:\n{}", self.hull_table(hulls)),
             (_, count, _) => {
                 format!("{} separate regions:\n{}", grouped(count as u64), self.hull_table(hulls))
@@ -83,6 +84,7 @@ impl Summary<'_> {
         let (variables, confirmed) = (self.report.model().variables(), self.report.regions().confirmed());
         let mut at_edge = vec![false; variables.len()];
         confirmed.iter().flat_map(|region| self.report.edges(region)).for_each(|axis| at_edge[axis] = true);
+        self.report.fit().iter().flat_map(|fit| &fit.whole_axes).for_each(|&axis| at_edge[axis] = false);
         let names = variables.iter().zip(&at_edge).filter(|(_, at_edge)| **at_edge);
         let names = names.map(|(variable, _)| variable.name());
         let names =

@@ -3,6 +3,7 @@
 mod annealing;
 pub(crate) mod centre;
 mod gauss_newton;
+pub(crate) mod guess;
 mod least_squares;
 mod normal_equations;
 mod probes;
