@@ -1,12 +1,12 @@
 //! A solution, found here or read from a file, with what can be said of it.
 
-use std::{io, path::PathBuf};
+use std::{io, path::PathBuf, sync::OnceLock};
 
 use maxncsp::{
     Destination, Report, ResultFile, RunOptions, Solution, Solver,
     report::{
         Plot, PlotFormat, Regions, fingerprint,
-        internal::{Likeness, Spelling, likeness},
+        internal::{Fitted, Likeness, Spelling, likeness},
     },
     search::Witness,
     verify::{Finding, verify_with_effort},
@@ -15,6 +15,7 @@ use pyo3::prelude::*;
 
 use crate::{
     convert::{ends, refused, text},
+    fit::PlainFit,
     model::Model,
     search::{Settings, Watch},
 };
@@ -28,6 +29,7 @@ enum Source {
 pub struct Answer {
     source: Source,
     model: Option<Model>,
+    fit: OnceLock<Fitted>,
 }
 
 #[derive(IntoPyObject)]
@@ -75,7 +77,7 @@ impl From<&Witness> for Root {
 impl Answer {
     pub fn found(model: &Model, settings: &maxncsp::Settings, solution: Solution) -> Self {
         let options = model.options.clone().with_search(settings.clone());
-        Self { source: Source::Search(solution, options), model: Some(model.clone()) }
+        Self { source: Source::Search(solution, options), model: Some(model.clone()), fit: OnceLock::new() }
     }
 
     fn stored(file: ResultFile, model: Option<&Model>) -> PyResult<Self> {
@@ -91,7 +93,7 @@ impl Answer {
         if !model.iter().all(is_same) {
             return Err(refused("the result is of another model, or the model or its data have changed"));
         }
-        Ok(Self { source: Source::File(file), model })
+        Ok(Self { source: Source::File(file), model, fit: OnceLock::new() })
     }
 
     pub fn solution(&self) -> &Solution {
@@ -116,10 +118,15 @@ impl Answer {
         }
     }
 
-    fn report(&self) -> PyResult<Report<'_>> {
+    pub fn report(&self) -> PyResult<Report<'_>> {
         let model =
             self.model.as_ref().ok_or_else(|| refused("this needs the model: pass it to load_result"))?;
-        Ok(Report::new(&model.model, self.solution()))
+        Ok(self
+            .fit
+            .get()
+            .cloned()
+            .into_iter()
+            .fold(Report::new(&model.model, self.solution()), Report::with_fit))
     }
 
     fn file(&self) -> Option<&ResultFile> {
@@ -171,6 +178,11 @@ impl Answer {
     #[staticmethod]
     fn from_json(json: &[u8], model: &Model) -> PyResult<Self> {
         Self::stored(ResultFile::from_reader(json).map_err(refused)?, Some(model))
+    }
+
+    /// From now on, the summary and the result file are those of this fit.
+    fn set_fit(&self, fit: PlainFit) {
+        self.fit.get_or_init(|| fit.into());
     }
 
     fn model(&self) -> Option<Model> {

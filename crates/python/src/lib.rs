@@ -7,6 +7,7 @@ mod answer;
 mod audit;
 mod cluster;
 mod convert;
+mod fit;
 mod float_mode;
 mod formula;
 mod model;
@@ -21,6 +22,7 @@ mod _core {
         answer::Answer,
         audit::{explain, verify},
         cluster::{Coordinator, Worker},
+        fit::Fitting,
         float_mode::with_default_float_mode,
         formula::{Condition, Expr},
         model::Model,

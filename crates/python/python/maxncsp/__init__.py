@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from ._audit import Conflict, Explanation, Finding, Relaxation, Verification, VerifyProgress
 from ._core import VERSION
 from ._expr import Condition, Expr, pi
+from ._fit import Fit, fit
 from ._functions import (
     acos,
     asin,
@@ -47,6 +48,7 @@ __all__ = [
     "Explanation",
     "Expr",
     "Finding",
+    "Fit",
     "Interrupted",
     "Model",
     "Near",
@@ -66,6 +68,7 @@ __all__ = [
     "cosh",
     "erf",
     "exp",
+    "fit",
     "hypot",
     "load",
     "load_result",
