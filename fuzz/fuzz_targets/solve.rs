@@ -1,4 +1,5 @@
 //! Solves a generated model with any algorithm, samples its inner boxes, and looks for a lost point.
+//! The checker must refute nothing in the answer, and must not prove a bound below its witness.
 //! With `SHOW_MODEL` set, it prints the model of each input.
 
 #![no_main]
@@ -7,6 +8,7 @@ use std::time::Duration;
 
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use libfuzzer_sys::fuzz_target;
+use maxncsp::verify::{Claim, Finding, Guarantee, verify_with_effort};
 use maxncsp_interval::{BinaryOp, Interval, IntervalBox, Relation, UnaryOp, Verdict};
 use maxncsp_model::{Condition, Constraint, Expr, Model, Score, reference_verdict};
 use maxncsp_search::{Algorithm, ClsParameters, Goal, Settings, Solution, assert_inner_boxes_sound, solve};
@@ -107,6 +109,18 @@ fn assert_is_not_lost(model: &Model, solution: &Solution, point: &IntervalBox) {
     }
 }
 
+fn assert_checker_agrees(model: &Model, solution: &Solution) {
+    let verification = verify_with_effort(model, &maxncsp::claim_of(solution), 1e-6).unwrap();
+    let is_refuted = |(_, finding): (_, &Finding)| matches!(finding, Finding::Refuted { .. });
+    assert!(!verification.findings().any(is_refuted), "{verification:?}");
+    if let Some(lower) = solution.lower() {
+        let mut lowered = Claim::default();
+        lowered.upper = Score::from_f64(lower.to_f64() - 0.05);
+        let verification = verify_with_effort(model, &lowered, 1e-5).unwrap();
+        assert_ne!(*verification.finding(Guarantee::UpperBound), Finding::Proved);
+    }
+}
+
 fn check(bytes: &mut Unstructured) -> Result<()> {
     let (settings, model) = (settings(bytes)?, model(bytes)?);
     if std::env::var_os("SHOW_MODEL").is_some() {
@@ -114,6 +128,7 @@ fn check(bytes: &mut Unstructured) -> Result<()> {
     }
     let solution = solve(&model, &settings).unwrap();
     assert_inner_boxes_sound(&model, &solution);
+    assert_checker_agrees(&model, &solution);
     for _ in 0..8 {
         let coordinate = |side: &Interval| Ok(Interval::point(float(bytes)?.clamp(side.lo(), side.hi())));
         assert_is_not_lost(&model, &solution, &model.domain().iter().map(coordinate).collect::<Result<_>>()?);
