@@ -106,7 +106,13 @@ impl Summary<'_> {
     }
 
     pub(super) fn on_loose_ranges(&self) -> Option<String> {
-        self.loose_reach().map(|_| {
+        self.loose_reach().map(|reach| {
+            let ranges = self.ranges().unwrap_or_else(|| reach.clone());
+            if ranges.iter().zip(&reach).any(|(range, reach)| !range.is_bounded() && reach.is_bounded()) {
+                return "floats cannot rule out points far from the inner boxes. Finite bounds on the variables \
+                        would give finite ranges."
+                    .to_owned();
+            }
             let (doubt, remedy) = match self.shape() {
                 Some(_) => ("may be well inside those that are shown", "narrows them"),
                 None => ("lie between the two that are shown", "brings them closer"),
