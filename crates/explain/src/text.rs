@@ -139,7 +139,7 @@ impl Explanation {
             self.write_relaxations(f, Some(index))?;
         }
         if self.give_up.len() > MOST_SETS {
-            writeln!(f, "     and {} more choices, which --json lists", self.give_up.len() - MOST_SETS)?;
+            writeln!(f, "     and {} more, which --json lists", self.give_up.len() - MOST_SETS)?;
         }
         Ok(())
     }

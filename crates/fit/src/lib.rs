@@ -17,12 +17,14 @@ use maxncsp_report::{Report, internal::Fitted};
 
 use describe::Description;
 use draft::Draft;
+#[doc(hidden)]
 pub use request::{Bound, FitError, Request, Table};
 use request::{Result, Terms};
 use shapes::Shape;
 use source::Source;
 
 /// The model for a [`Request`], and the way from its answer back to the user's terms.
+#[doc(hidden)]
 pub struct Fit {
     text: String,
     model: Model,

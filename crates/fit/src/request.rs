@@ -197,6 +197,13 @@ impl<'r> Terms<'r> {
     pub fn largest(&self, name: &str) -> Option<f64> {
         self.bound(name).map(|range| range.value.hi())
     }
+
+    /// The greatest size of an entry of the variable `name`, which is `otherwise` where the user sets no bound.
+    pub fn magnitude(&self, name: &str, otherwise: f64) -> f64 {
+        let entries = self.bounds.iter().filter(|(bounded, _)| bounded.starts_with(&format!("{name}[")));
+        let whole = self.bound(name).map_or(otherwise, |range| range.value.mag());
+        entries.map(|(_, range)| range.value.mag()).fold(whole, f64::max)
+    }
 }
 
 /// Whether a bound's name is that of a parameter.

@@ -220,3 +220,38 @@ fn bad_requests_are_refused_with_their_cause() {
         folder.assert_refused(&format!("fit {arguments}"), cause);
     }
 }
+
+#[test]
+fn a_bound_loses_no_fit_that_lies_within_it() {
+    let turned =
+        |angle: f64, [x, y]: [f64; 2]| [x * angle.cos() - y * angle.sin(), x * angle.sin() + y * angle.cos()];
+    let table = |header: &str, row: &dyn Fn([f64; 2]) -> Vec<f64>| {
+        let rows = (0..12).map(|step| row(turned(0.5 * f64::from(step), [1.0, 0.0])));
+        let lines = rows.map(|cells| Vec::from_iter(cells.iter().map(|cell| format!("{cell:.4}"))).join(","));
+        format!("{header}\n{}\n", Vec::from_iter(lines).join("\n"))
+    };
+    let folder = Folder::new()
+        .with("turned.csv", &table("x,y,u,v", &|point| [point, turned(3.3, point)].concat()))
+        .with("oval.csv", &table("x,y", &|[x, y]| turned(2.3, [2.0 * x, 1.22 * y]).into()))
+        .with("round.csv", &table("x,y", &|[x, y]| vec![1.22 * x, 1.22 * y]));
+    for fit in [
+        "similarity turned.csv --bound angle=3,3.5",
+        "ellipse oval.csv --bound angle=2,2.6 --bound major=1,3",
+        "ellipse round.csv --bound minor=1.21,2 --bound major=1,3",
+    ] {
+        assert_eq!(
+            folder.json(&format!("fit {fit} --within 0.01 --optimum-only"))["optimum"]["lower"],
+            12,
+            "{fit}"
+        );
+    }
+    let image = |bound: &str| {
+        let model =
+            folder.output(&format!("fit affine turned.csv --within 0.01 --bound {bound} --print-model"));
+        model.lines().find(|line| line.starts_with("var image")).unwrap().to_owned()
+    };
+    assert_eq!(
+        [image("linear=-90,-0.1"), image("linear[1,1]=-90,1")],
+        [0; 2].map(|_| image("linear=-90,90"))
+    );
+}

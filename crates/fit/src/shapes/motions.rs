@@ -36,15 +36,15 @@ pub(super) fn similarity(draft: &mut Draft, data: &Data) {
     draft.var("factor", &[2], &either_way(most), "scale times the cosine and the sine of the angle");
     draft.line("let linear = [[factor[1], -factor[2]], [factor[2], factor[1]]]");
     draft.answer("scale", &[], "norm(factor)");
-    let angle = angle_of(draft, ["factor[1]", "factor[2]"], data.guess("angle").map(|angle| angle[0]));
+    let angle = angle_of(draft, ["factor[1]", "factor[2]"], 1.0, data.guess("angle"));
     draft.answer("angle", &[], angle);
-    affine_map(draft, data, std::f64::consts::SQRT_2 * draft.terms.largest("factor").unwrap_or(most));
+    affine_map(draft, data, std::f64::consts::SQRT_2 * draft.terms.magnitude("factor", most));
 }
 
 pub(super) fn affine(draft: &mut Draft, data: &Data) {
     let most = most_scale(data);
     draft.var("linear", &[2, 2], &either_way(most), "the top left of the matrix");
-    affine_map(draft, data, 2.0 * draft.terms.largest("linear").unwrap_or(most));
+    affine_map(draft, data, 2.0 * draft.terms.magnitude("linear", most));
 }
 
 /// The rest of the model, once `linear` is declared. It lengthens no vector by more than `gain`.

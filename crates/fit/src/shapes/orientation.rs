@@ -1,6 +1,8 @@
 //! Ways to name every orientation once, each with its seam far from a guess.
 
-use crate::draft::{Draft, vector};
+use std::f64::consts::PI;
+
+use crate::draft::{Draft, decimal, vector};
 
 /// The place of the entry with the largest size.
 fn largest(entries: impl Iterator<Item = f64>) -> Option<usize> {
@@ -45,15 +47,30 @@ impl Hemisphere {
 
 /// Whether an angle is so near to a half turn that it is better counted from 0 to 2π than from -π to π.
 pub(super) fn is_near_half_turn(angle: f64) -> bool {
-    angle.abs() > 0.75 * std::f64::consts::PI
+    angle.abs() > 0.75 * PI
 }
 
-/// The angle of the vector `(x, y)`, with its jump far from a guess, unless the user bounds `angle`.
-pub(super) fn angle_of(draft: &Draft, [x, y]: [&str; 2], guess: Option<f64>) -> String {
-    match guess.is_some_and(is_near_half_turn) && draft.terms.bound("angle").is_none() {
-        true => format!("(pi + atan2(-{y}, -{x}))"),
-        false => format!("atan2({y}, {x})"),
+/// The angle of the vector `(x, y)`, which is `multiple` times the output `angle`. Its jump lies outside the user's
+/// bounds on that, or else far from a guess.
+pub(super) fn angle_of(draft: &Draft, [x, y]: [&str; 2], multiple: f64, guess: Option<Vec<f64>>) -> String {
+    let middle = match draft
+        .terms
+        .bound("angle")
+        .map(|range| (multiple * range.value.lo(), multiple * range.value.hi()))
+    {
+        None if guess.is_some_and(|angle| is_near_half_turn(multiple * angle[0])) => {
+            return format!("(pi + atan2(-{y}, -{x}))");
+        }
+        Some((low, high)) if low + PI <= high - PI => 0f64.clamp(low + PI, high - PI),
+        Some((low, high)) if low < -PI || PI < high => 0.5 * (low + high),
+        _ => 0.0,
+    };
+    if middle == 0.0 {
+        return format!("atan2({y}, {x})");
     }
+    let middle = decimal(middle);
+    let (cos, sin) = (format!("cos({middle})"), format!("sin({middle})"));
+    format!("({middle} + atan2({y} * {cos} - {x} * {sin}, {x} * {cos} + {y} * {sin}))")
 }
 
 /// Declares `turn`, and gives a matrix that reaches every rotation of space. `guess` is such a matrix.

@@ -52,10 +52,16 @@ pub(super) fn ellipse(draft: &mut Draft, data: &Data) {
     let (terms, points) = (draft.terms, data.points().bulk());
     let least = LEAST_SIZE_IN_TOLERANCES * terms.tolerance;
     let most = terms.largest("major").unwrap_or((points.size() / 2.0).max(2.0 * least));
-    let least = terms.bound("minor").map_or(least, |minor| minor.value.lo().max(0.0)).min(most / 2.0);
+    // No ellipse within the user's bounds has a size under the least minor semi-axis.
+    let low = match terms.bound("minor") {
+        Some(minor) if minor.value.lo() <= 0.0 => "0".to_owned(),
+        Some(minor) if minor.value.lo() < most / 2.0 => minor.ends[0].clone(),
+        Some(_) => decimal(most / 2.0),
+        None => decimal(round_up(least.min(most / 2.0))),
+    };
     draft.var("centre", &[2], &sides(points.hull(points.size() / 10.0)), "");
     let [_, high] = side([0.0, most]);
-    draft.var("size", &[], &[[decimal(round_up(least)), high]], "the harmonic mean of the semi-axes");
+    draft.var("size", &[], &[[low, high]], "the harmonic mean of the semi-axes");
 
     let aspect = terms.largest("aspect").unwrap_or(MOST_ASPECT).max(1.0);
     let stretch =
@@ -87,8 +93,11 @@ pub(super) fn ellipse(draft: &mut Draft, data: &Data) {
     draft.show("centre", &[2]);
     draft.answer("major", &[], "size / (1 - norm(stretch))");
     draft.answer("minor", &[], "size / (1 + norm(stretch))");
-    let doubled = data.guess("angle").map(|angle| 2.0 * angle[0]);
-    draft.answer("angle", &[], angle_of(draft, ["stretch[1]", "stretch[2]"], doubled) + " / 2");
+    draft.answer(
+        "angle",
+        &[],
+        angle_of(draft, ["stretch[1]", "stretch[2]"], 2.0, data.guess("angle")) + " / 2",
+    );
     draft.answer("aspect", &[], "2 / (1 - norm(stretch)) - 1");
     draft.unlist();
 }
