@@ -17,8 +17,8 @@ use crate::point::Root;
 use crate::rules::{Rules, Weight};
 use crate::tree::{Tree, covers};
 
-/// The work allowed at effort 1, in interval operations: about a minute of one core.
-const WORK: f64 = 1e10;
+/// The work allowed at effort 1, in interval operations: a minute or two of one core.
+const WORK: f64 = 5e9;
 /// More is allowed for each box, because there is a little to clear beside each.
 const WORK_PER_BOX: f64 = 2e4;
 /// Once a case is undecided, only a refutation is left to find. That gets this share of the work.

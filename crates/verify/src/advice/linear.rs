@@ -8,7 +8,7 @@ use crate::case::{Case, Open, Split};
 const MOST_LOSSES: f64 = 4.0;
 /// Halving does less for an unbounded case.
 const MOST_LOSSES_UNBOUNDED: f64 = 16.0;
-/// Halving is no use with more variables than this, unless there are this many rules for each.
+/// Halving is no use to a nearly linear case with more variables than this, unless there are this many rules for each.
 const FIT: (usize, usize) = (4, 30);
 
 impl Adviser<'_> {
@@ -21,7 +21,9 @@ impl Adviser<'_> {
     ) -> Step<Option<Split>> {
         let (rules, dimension) = (self.rules, case.sides().len());
         let is_bounded = case.sides().iter().all(|side| side.is_bounded());
-        let is_wide = dimension > FIT.0 && case.open().len() < FIT.1 * dimension;
+        let is_wide = dimension > FIT.0
+            && case.open().len() < FIT.1 * dimension
+            && (blur < 1e-3 || !is_bounded || notes.depth == 0);
         let most_losses = if is_bounded { MOST_LOSSES } else { MOST_LOSSES_UNBOUNDED };
         if case.open().is_empty() || (losses(case) > most_losses && !is_wide) {
             return Ok(None);

@@ -236,7 +236,13 @@ impl<'a> Adviser<'a> {
         Ok((weight > case.slack()).then(|| Split::Rules(on_faces.iter().map(|open| open.rule).collect())))
     }
 
-    fn halve(&mut self, case: &Case, notes: &Notes, blur: f64, directions: &[Vec<f64>]) -> Step<Split> {
+    fn halve(
+        &mut self,
+        case: &mut Case,
+        notes: &mut Notes,
+        blur: f64,
+        directions: &[Vec<f64>],
+    ) -> Step<Split> {
         self.space.spend(300);
         let by_slabs = (blur < STALE && notes.depth % 16 != 15)
             .then(|| geometry::axis_by_slabs(case, directions, notes.depth));
@@ -251,6 +257,9 @@ impl<'a> Adviser<'a> {
             Some(axis) => Ok(Split::Axis(axis, vec![case.sides()[axis].mid()])),
             None if !notes.boxes.is_empty() => self.cut(case, notes),
             None => {
+                // Intervals may decide every rule, if the box has shrunk since they were last tried.
+                case.evaluate(Detail::Intervals, &mut self.space);
+                self.settled(case, notes)?;
                 self.consider(case, case.sides().mid());
                 Err(Advice::Stop)
             }
