@@ -19,12 +19,17 @@ pub(crate) fn far_axes(
 ) -> Option<(Vec<usize>, f64)> {
     const MOST_AXES: usize = 6;
     const MOST_RULES: usize = 50_000;
-    /// With fewer rules to lose, a split on conflicts is quicker.
+    /// With fewer rules to lose, or fewer in all, a split on conflicts is quicker.
     const LEAST_LOSSES: Weight = 6;
+    const LEAST_RULES: usize = 20;
     let far: Vec<usize> = (0..sides.len()).filter(|&axis| !sides[axis].is_bounded()).collect();
     let losses = rules.total_weight().checked_sub(needed)?
         / rules.weights.iter().filter(|&&weight| weight > 0).min()?;
-    if far.is_empty() || sides.len() > MOST_AXES || rules.count() > MOST_RULES || losses < LEAST_LOSSES {
+    if far.is_empty()
+        || sides.len() > MOST_AXES
+        || !(LEAST_RULES..=MOST_RULES).contains(&rules.count())
+        || losses < LEAST_LOSSES
+    {
         return None;
     }
     let known =

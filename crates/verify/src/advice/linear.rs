@@ -28,13 +28,14 @@ impl Adviser<'_> {
         if case.open().is_empty() || (losses(case) > most_losses && !is_wide) {
             return Ok(None);
         }
-        // On a tiny box, rounding blurs even a linear slab.
-        let is_linear = (blur < 1e-6 || !is_bounded || notes.depth % 16 == 15)
+        // On a narrow side, rounding blurs even a linear slab.
+        let is_narrow = case.sides().iter().any(|side| !side.is_point() && side.width() < 1e-12 * side.mag());
+        let is_linear = (blur < 1e-6 || !is_bounded || is_narrow || notes.depth % 16 == 15)
             && case.open().iter().all(|open| !rules.linear_rows(open.rule as usize).is_empty());
         for source in [Source::Slabs, Source::Exact] {
             let is_due = match source {
                 Source::Slabs => (is_bounded || !is_linear) && (blur < 0.5 || losses(case) == 0.0),
-                Source::Exact => is_linear || !is_bounded,
+                Source::Exact => is_linear || is_narrow || !is_bounded,
             };
             let Some(mut program) = is_due.then(|| Program::new(rules, case, source)).flatten() else {
                 continue;

@@ -269,6 +269,6 @@ impl<'a> Adviser<'a> {
 
 /// The most open rules that can fail.
 fn losses(case: &Case) -> f64 {
-    let lightest = case.open().iter().map(|open| case.cost(open)).min();
-    lightest.map_or(0.0, |lightest| (case.slack() / lightest) as f64)
+    let optional = || case.open().iter().filter(|open| !case.requires(open)).map(|open| case.cost(open));
+    optional().min().map_or(0.0, |lightest| ((case.slack() / lightest) as f64).min(optional().count() as f64))
 }

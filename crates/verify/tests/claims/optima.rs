@@ -97,6 +97,21 @@ fn strict_inequalities_that_only_touch() {
 }
 
 #[test]
+fn a_box_may_end_within_rounding_of_a_vertex() {
+    // The region is the triangle with the corners (2/7, 1/7), (1, 1/2) and (1, -2).
+    let (mut model, [x, y]) = variables(-2.0, 1.0);
+    model.hard((&y * 2.0 - &x).le(0.0)).unwrap();
+    model.hard((x * 3.0 + y).ge(1.0)).unwrap();
+    let corner = Interval::point(2.0) / Interval::point(7.0);
+    for (start, is_complete) in [(corner.lo(), true), (corner.hi(), false)] {
+        let mut claim = Claim::default();
+        (claim.upper, claim.level) = (Some(Score::ZERO), Some(Score::ZERO));
+        claim.boundary_sides = vec![Interval::new(start, 1.0), Interval::new(-2.0, 0.5)];
+        assert_eq!(check(&model, &claim).is_proved(), is_complete);
+    }
+}
+
+#[test]
 fn claims_on_one_budget() {
     let (mut model, shares) = variables::<40>(0.0, 1.0);
     model.hard(shares[1..].iter().fold(shares[0].clone(), |sum, share| sum + share).le(1.0)).unwrap();
