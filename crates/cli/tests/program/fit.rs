@@ -245,13 +245,12 @@ fn a_bound_loses_no_fit_that_lies_within_it() {
             "{fit}"
         );
     }
-    let image = |bound: &str| {
+    // Entries of 90 move a point of the unit circle up to 180 further. The exact range depends on the model's middle.
+    for bound in ["linear=-90,-0.1", "linear[1,1]=-90,1", "linear=-90,90"] {
         let model =
             folder.output(&format!("fit affine turned.csv --within 0.01 --bound {bound} --print-model"));
-        model.lines().find(|line| line.starts_with("var image")).unwrap().to_owned()
-    };
-    assert_eq!(
-        [image("linear=-90,-0.1"), image("linear[1,1]=-90,1")],
-        [0; 2].map(|_| image("linear=-90,90"))
-    );
+        let range = model.lines().find_map(|line| line.strip_prefix("var image[2] in ")).expect(&model);
+        let [low, high]: [f64; 2] = serde_json::from_str(range).expect(&model);
+        assert!(low <= -180.0 && high >= 180.0, "{bound}: {range}");
+    }
 }
