@@ -1,7 +1,7 @@
 //! A part of the search for a point, and the rules of inference that act on it.
 //!
-//! Nothing outside this module can make a [`Case`] or write to one, and each method keeps every point
-//! sought whatever its arguments are. So the code that chooses them needs no trust.
+//! Nothing outside this module can write to a [`Case`]'s fields, and each method keeps every point sought
+//! whatever its arguments are. So the code that chooses them is trusted only not to put a new case in its place.
 
 mod affine;
 mod combination;
