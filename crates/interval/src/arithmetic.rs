@@ -1,5 +1,8 @@
 //! The basic operations on one interval: by `inari` where it compiles, else by the kernel's one lane.
 //! Both give the tightest bounds, so the results are the same.
+//!
+//! With AVX-512, what rounds is never inlined. LLVM 22 misprints `inari`'s assembly once it uses a register above
+//! the sixteenth, as a large caller can make it do, and the build then fails.
 
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
@@ -38,6 +41,7 @@ macro_rules! operators {
         impl $trait for Interval {
             type Output = Self;
 
+            #[cfg_attr(target_feature = "avx512f", inline(never))]
             fn $method(self, other: Self) -> Self {
                 Engine::from(self).$method(Engine::from(other)).into()
             }
@@ -75,6 +79,7 @@ impl Interval {
 
     /// The squares, which is tighter than `self * self`.
     #[must_use]
+    #[cfg_attr(target_feature = "avx512f", inline(never))]
     pub fn sqr(self) -> Self {
         Engine::from(self).sqr().into()
     }
