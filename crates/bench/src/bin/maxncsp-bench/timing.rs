@@ -33,7 +33,7 @@ impl Timing {
     }
 
     pub fn passed_the_cap(&self) -> bool {
-        matches!(self.outcome, Err(StopReason::TimeLimit))
+        matches!(self.outcome, Err(reason) if reason != StopReason::MemoryLimit)
     }
 
     pub fn optimum_cell(&self) -> String {
