@@ -1,28 +1,25 @@
 //! `maxncsp-bench designs`
 
-use std::{io::Write, time::Duration};
+use std::io::Write;
 
 use maxncsp_model::{Expr, Model, ModelError, Var};
 use maxncsp_search::{Goal, Settings};
 
 use crate::{
     markdown,
-    measure::seconds,
     random::Random,
     timing::{Timing, size},
+    trial::Trial,
 };
 
 #[derive(clap::Args)]
+#[command(mut_arg("cap", |cap| cap.default_value("15")))]
 pub struct Args {
     /// The numbers of variables
     #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = size, default_value = "4,8,16,32")]
     variables: Vec<usize>,
-    /// Draws the problems
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
-    /// Stop a search after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "15")]
-    cap: Duration,
+    #[command(flatten)]
+    trial: Trial,
 }
 
 type Design = fn(usize, &mut Random) -> Result<Model, ModelError>;
@@ -33,8 +30,8 @@ impl Args {
         let mut rows = Vec::new();
         for (name, design) in designs {
             for &variables in &self.variables {
-                let model = design(variables, &mut Random::new(self.seed))?;
-                let time = |goal| Timing::new(&model, &Settings::default().with_goal(goal), self.cap);
+                let model = design(variables, &mut Random::new(self.trial.seed))?;
+                let time = |goal| Timing::new(&model, &Settings::default().with_goal(goal), self.trial.cap);
                 let (proof, whole) = (time(Goal::OptimumOnly)?, time(Goal::Best)?);
                 let sizes = [model.variables().len(), model.soft_count()].map(|size| size.to_string());
                 let figures = [proof.optimum_cell(), proof.seconds_cell(), whole.seconds_cell()];

@@ -1,10 +1,6 @@
 //! `maxncsp-bench discs`
 
-use std::{
-    fs,
-    io::Write,
-    time::{Duration, Instant},
-};
+use std::{fs, io::Write, time::Instant};
 
 use anyhow::ensure;
 use maxncsp_bench::{Family, Instance};
@@ -13,11 +9,12 @@ use maxncsp_search::Settings;
 use crate::{
     bisection,
     markdown::{self, figure},
-    measure::seconds,
     timing::{Timing, UNKNOWN, all_threads, size},
+    trial::Trial,
 };
 
 #[derive(clap::Args)]
+#[command(mut_arg("cap", |cap| cap.default_value("120")))]
 pub struct Args {
     /// The numbers of discs; bare bisection, which has no cap, runs on the smallest
     #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = size, default_value = "100000,1000000")]
@@ -25,12 +22,8 @@ pub struct Args {
     /// The width at which boundary boxes are no longer split
     #[arg(long, value_name = "E", default_value_t = 1e-5)]
     epsilon: f64,
-    /// Draws the discs
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
-    /// Stop each search after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "120")]
-    cap: Duration,
+    #[command(flatten)]
+    trial: Trial,
 }
 
 impl Args {
@@ -38,12 +31,13 @@ impl Args {
         // The process's peak never falls, so sizes ascend and the baseline runs last.
         self.counts.sort_unstable();
         let settings = Settings::default().with_epsilon(self.epsilon);
-        let instance = |count| Instance::new(Family::Circle, count).map(|discs| discs.with_seed(self.seed));
+        let instance =
+            |count| Instance::new(Family::Circle, count).map(|discs| discs.with_seed(self.trial.seed));
         let mut runs = Vec::new();
         for &count in &self.counts {
             runs.push((
                 count,
-                Timing::pair(&instance(count)?.model(), &settings, self.cap)?,
+                Timing::pair(&instance(count)?.model(), &settings, self.trial.cap)?,
                 peak_mebibytes(),
             ));
         }

@@ -1,19 +1,17 @@
 //! `maxncsp-bench fits`
 
-use std::{
-    io::Write,
-    time::{Duration, Instant},
-};
+use std::{io::Write, time::Instant};
 
 use anyhow::ensure;
 use maxncsp_search::{Goal, Settings};
 
 use crate::{
     markdown::{self, figure},
-    measure::{median, seconds},
+    measure::median,
     ransac::ransac,
     shapes::{Circle, Plane, Shape, Sine},
     timing::{Timing, UNKNOWN, all_threads, size},
+    trial::Trial,
 };
 
 #[derive(clap::Args)]
@@ -27,12 +25,8 @@ pub struct Args {
     /// How often RANSAC runs on each problem, each time with another seed
     #[arg(long, value_name = "N", value_parser = size, default_value_t = 50)]
     runs: usize,
-    /// Draws the points
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
-    /// Stop each of the solver's searches after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "60")]
-    cap: Duration,
+    #[command(flatten)]
+    trial: Trial,
 }
 
 impl Args {
@@ -49,14 +43,14 @@ impl Args {
     }
 
     fn row<S: Shape>(&self, count: usize) -> anyhow::Result<Vec<String>> {
-        let points = S::points(count, self.seed);
+        let points = S::points(count, self.trial.seed);
         let settings = Settings::default().with_goal(Goal::OptimumOnly);
-        let [all, one] = Timing::pair(&S::model(&points)?, &settings, self.cap)?;
+        let [all, one] = Timing::pair(&S::model(&points)?, &settings, self.trial.cap)?;
 
         let timed = |run: u64| {
             let start = Instant::now();
             // The seeds differ from the one that drew the points.
-            let score = ransac::<S>(&points, self.seed.wrapping_add(run));
+            let score = ransac::<S>(&points, self.trial.seed.wrapping_add(run));
             (score as f64, start.elapsed().as_secs_f64())
         };
         let (scores, times): (Vec<f64>, Vec<f64>) = (1..=self.runs as u64).map(timed).unzip();

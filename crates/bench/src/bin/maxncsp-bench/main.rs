@@ -19,6 +19,7 @@ mod shapes;
 mod table1;
 mod techniques;
 mod timing;
+mod trial;
 
 use std::io::{self, ErrorKind};
 

@@ -1,6 +1,6 @@
 //! `maxncsp-bench planted`
 
-use std::{io::Write, time::Duration};
+use std::io::Write;
 
 use anyhow::ensure;
 use maxncsp_bench::planted::{FORMS, Planted, Pose, WITHIN};
@@ -9,12 +9,13 @@ use maxncsp_search::{Goal, Settings, Status};
 
 use crate::{
     markdown::{self, figure},
-    measure::seconds,
     processor_time,
     timing::size,
+    trial::Trial,
 };
 
 #[derive(clap::Args)]
+#[command(mut_arg("cap", |cap| cap.help("Stop each search after so much processor time")))]
 pub struct Args {
     /// The shapes to fit [default: all]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
@@ -22,12 +23,8 @@ pub struct Args {
     /// The number of rows, of which 60% are outliers
     #[arg(long, value_name = "N", value_parser = size, default_value_t = 200)]
     rows: usize,
-    /// Draws the rows
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
-    /// Stop each search after so much processor time
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "60")]
-    cap: Duration,
+    #[command(flatten)]
+    trial: Trial,
 }
 
 impl Args {
@@ -50,18 +47,18 @@ impl Args {
     }
 
     fn time(&self, form: (&str, &'static str), pose: Pose, goal: Goal) -> anyhow::Result<String> {
-        let planted = Planted::new(form, self.rows, pose, self.seed);
+        let planted = Planted::new(form, self.rows, pose, self.trial.seed);
         let (request, start) =
             (Request::new(form.0, Table::Text(planted.csv()), WITHIN.to_string()), processor_time::now());
         let fit = Fit::new(&request)?;
         let writing = (processor_time::now() - start).as_secs_f64();
         let (solution, solving) =
-            processor_time::solve(fit.model(), &Settings::default().with_goal(goal), self.cap)?;
+            processor_time::solve(fit.model(), &Settings::default().with_goal(goal), self.trial.cap)?;
         let upper = solution.upper().unwrap_or_default();
         ensure!(upper.to_f64() >= planted.inliers as f64, "{form:?}, {pose:?}: the bound {upper} is too low");
         Ok(match solution.status() {
             Status::Optimal => figure(writing + solving),
-            _ => format!("> {}", self.cap.as_secs_f64()),
+            _ => format!("> {}", self.trial.cap.as_secs_f64()),
         })
     }
 }

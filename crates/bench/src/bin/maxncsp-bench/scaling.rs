@@ -1,6 +1,6 @@
 //! `maxncsp-bench scaling`
 
-use std::{fs, io::Write, path::PathBuf, time::Duration};
+use std::{fs, io::Write, path::PathBuf};
 
 use anyhow::Context;
 use maxncsp_bench::{Family, Instance};
@@ -10,12 +10,13 @@ use maxncsp_search::{Goal, Settings};
 use crate::{
     chart::{Chart, Panel, Series},
     markdown,
-    measure::seconds,
     shapes::regression,
     timing::{Timing, UNKNOWN, size},
+    trial::Trial,
 };
 
 #[derive(clap::Args)]
+#[command(mut_arg("cap", |cap| cap.default_value("15").help("Stop a search after this long, and skip the larger ones of its kind")))]
 pub struct Args {
     /// The numbers of discs, and of points for the line
     #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = size)]
@@ -28,12 +29,8 @@ pub struct Args {
     /// The number of rows of the regression
     #[arg(long, value_name = "N", value_parser = size, default_value_t = 100)]
     regression_rows: usize,
-    /// Draws the problems
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
-    /// Stop a search after this long, and skip the larger ones of its kind
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "15")]
-    cap: Duration,
+    #[command(flatten)]
+    trial: Trial,
     /// Also draw the times, as SVG
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
@@ -52,12 +49,12 @@ impl Args {
             sizes.sort_unstable();
             sizes.dedup();
         }
-        let discs = |rows| Ok(Instance::new(Family::Circle, rows)?.with_seed(self.seed).model());
-        let line = |rows| Ok(regression(rows, 2, self.seed)?);
+        let discs = |rows| Ok(Instance::new(Family::Circle, rows)?.with_seed(self.trial.seed).model());
+        let line = |rows| Ok(regression(rows, 2, self.trial.seed)?);
         let by_rows = [self.sweep("Discs", &self.rows, discs)?, self.sweep("Line fit", &self.rows, line)?];
         table(out, "Rows", &self.rows, &by_rows)?;
         writeln!(out)?;
-        let linear = |variables| Ok(regression(self.regression_rows, variables, self.seed)?);
+        let linear = |variables| Ok(regression(self.regression_rows, variables, self.trial.seed)?);
         let by_variables = [self.sweep("Linear regression", &self.variables, linear)?];
         table(out, "Variables", &self.variables, &by_variables)?;
 
@@ -70,7 +67,7 @@ impl Args {
             panel("Rows, with 2 variables".into(), true, &by_rows),
             panel(format!("Variables, with {} rows", self.regression_rows), false, &by_variables),
         ];
-        let chart = Chart { panels, cap: self.cap.as_secs_f64() };
+        let chart = Chart { panels, cap: self.trial.cap.as_secs_f64() };
         let draft = path.with_extension(format!("{}.tmp", std::process::id()));
         let written = path.parent().map_or(Ok(()), fs::create_dir_all);
         let written = written.and_then(|()| fs::write(&draft, chart.to_string()));
@@ -89,7 +86,7 @@ impl Args {
         let mut runs: Vec<(usize, Timing)> = Vec::new();
         for &size in sizes {
             if runs.last().is_none_or(|(_, timing)| timing.finished().is_some()) {
-                runs.push((size, Timing::new(&model(size)?, &settings, self.cap)?));
+                runs.push((size, Timing::new(&model(size)?, &settings, self.trial.cap)?));
             }
         }
         Ok(Sweep { name, runs })
