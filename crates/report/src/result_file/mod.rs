@@ -2,6 +2,7 @@
 
 mod fit;
 mod json;
+mod numbers;
 mod points;
 mod read;
 mod stored;

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::{
     json::{Json, Value},
-    stored::{Exact, Float, Typed},
+    numbers::{Exact, Float, Typed},
 };
 
 impl Value for &Witness {

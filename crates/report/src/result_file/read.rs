@@ -14,8 +14,9 @@ use maxncsp_search::{Goal, Settings, Solution, Status, StopReason, internal::Sol
 use serde_json::error::Category;
 
 use super::{
+    numbers::Exact,
     points::{self, StoredPoint},
-    stored::{self, Exact, NOT_A_RESULT, Stored},
+    stored::{self, NOT_A_RESULT, Stored},
 };
 use crate::{RunOptions, internal::printable, text::shortened};
 

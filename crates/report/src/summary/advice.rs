@@ -10,6 +10,9 @@ use super::{
 };
 use crate::Outcome;
 
+/// With more, a paving is coarse whatever the tolerance.
+const MOST_VARIABLES_PAVED: usize = 4;
+
 impl Summary<'_> {
     pub(super) fn advice(&self) -> String {
         let hints = [
@@ -42,11 +45,19 @@ impl Summary<'_> {
 
     fn on_equalities(&self) -> Option<String> {
         let (model, solution) = (self.report.model(), self.report.solution());
-        let is_thin = solution.level().is_some() && !self.inner_share().is_some_and(|share| share > 0.0);
+        let misses_inner_boxes = model.variables().len() <= MOST_VARIABLES_PAVED
+            && solution.level().is_some()
+            && !self.inner_share().is_some_and(|share| share > 0.0);
+        let loses_an_equality = || {
+            model.soft_rows().zip(self.report.outcomes()).any(|((statement, _), outcome)| {
+                *outcome != Outcome::Kept && needs_equality(statement.condition(), false)
+            })
+        };
         let matters = match solution.status() {
             Status::Gap => self.blames_an_equality(),
             Status::Infeasible => true,
-            _ => is_thin || solution.lower() != Some(model.total_weight()),
+            _ if misses_inner_boxes || solution.lower().is_none() => true,
+            _ => solution.lower() != Some(model.total_weight()) && loses_an_equality(),
         };
         let mut conditions = model.constraints().iter().map(|constraint| constraint.condition());
         (matters && conditions.any(|condition| needs_equality(condition, false))).then(|| {

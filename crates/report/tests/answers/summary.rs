@@ -136,3 +136,22 @@ fn solutions_of_equalities_are_listed_or_counted_by_their_freedom() -> Result {
     assert!(last.starts_with("root,1,2,0.0333") && last.ends_with(",x = 1/30 | y = 1/900"), "{last}");
     Ok(())
 }
+
+#[test]
+fn a_tolerance_is_suggested_only_where_an_equality_costs_something() -> Result {
+    let mut plan = Model::new();
+    let parts = (0..5)
+        .map(|part| plan.var(format!("x{part}"), 0.0, 1.0))
+        .collect::<std::result::Result<Vec<_>, _>>()?;
+    plan.add(Constraint::soft((parts[0] + parts[1] + parts[2] + parts[3]).equals(parts[4])).with_weight(2))?;
+    plan.soft(parts[0].ge(2.0))?;
+    assert_tells(&plan, Goal::Best, &["Optimum 2", "explain"], &["--tolerance"]);
+    plan.soft(parts[1].equals(1.001))?;
+    assert_tells(&plan, Goal::Best, &["Optimum 2", "--tolerance"], &[]);
+
+    let mut root = Model::new();
+    let x = root.var("x", 0.0, 2.0)?;
+    root.soft(x.sqr().equals(2.0))?;
+    assert_tells(&root, Goal::Best, &["Optimum 1", "--tolerance"], &[]);
+    Ok(())
+}
