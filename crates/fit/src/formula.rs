@@ -1,15 +1,15 @@
 //! A formula whose names are columns or parameters.
 
-use std::ops::Range;
+use std::{cmp::Reverse, ops::Range};
 
 use maxncsp_formats::{
     LoadOptions,
-    internal::{Heading, Piece, loose, quote, suggest},
+    internal::{FirstRow, Piece, loose, quote, suggest},
     parse,
 };
 
 use crate::{
-    columns::{chosen, missing, numbered},
+    columns::{chosen, missing, numbered, with_unit},
     draft::Draft,
     request::{FitError, Result, Terms, tokens},
     source::{Source, cell},
@@ -18,6 +18,9 @@ use crate::{
 const EXAMPLE: &str = "write a formula such as \"y = a * x + b\"";
 /// The columns of a table that has no header.
 const DEFAULT_NAMES: [&str; 3] = ["x", "y", "z"];
+
+/// They stand between two expressions, and are not reserved.
+const LOOP_WORDS: [&str; 2] = ["for", "where"];
 
 /// A name in the formula, and the cell that it stands for.
 type Column<'n> = (&'n str, String);
@@ -44,6 +47,18 @@ impl Formula {
                 );
             }
         };
+        for pair in pieces.windows(2) {
+            let [left, right] = [0, 1].map(|at| &text[pair[at].1.clone()]);
+            let ends_a_factor =
+                matches!(pair[0].0, Piece::Name(_) | Piece::Sign(')')) || left.parse::<f64>().is_ok();
+            if ends_a_factor
+                && matches!(pair[1].0, Piece::Name(_))
+                && ![left, right].iter().any(|word| LOOP_WORDS.contains(word))
+            {
+                return Err(FitError::new("in the formula: a product needs its sign")
+                    .with_help(format!("write `{left} * {right}`")));
+            }
+        }
         let is_call = |at: usize| pieces.get(at + 1).is_some_and(|(next, _)| *next == Piece::Sign('('));
         let uses = pieces.iter().enumerate().filter_map(|(at, (piece, bytes))| match piece {
             Piece::Name(name) if !is_call(at) => Some((name.clone(), bytes.clone())),
@@ -73,6 +88,14 @@ impl Formula {
         uses.map(|(name, _)| name.as_str())
     }
 
+    /// Whether the name that stands alone on the left is no column, or the right has none.
+    fn lacks_a_column(&self, cells: &[Column]) -> bool {
+        let has_column =
+            |side| self.names_on(side).any(|name| cells.iter().any(|(column, _)| *column == name));
+        cells.is_empty()
+            || (self.is_single[0] && self.names_on(0).count() == 1 && !(has_column(0) && has_column(1)))
+    }
+
     /// A side with cells in place of the names of columns.
     fn written(&self, side: usize, cells: &[Column]) -> String {
         let (mut text, mut rest) = (String::new(), self.side(side));
@@ -92,7 +115,8 @@ impl Formula {
         for side in 0..2 {
             let written = self.written(side, &stand_ins).replace("days(r.x", "days(r.date");
             let text = format!("var {}\nsoft for r in \"\": 0 <= {written}", parameters.join(", "));
-            if let Some(error) = parse(&text, "", "", &table).err().filter(|error| error.heading().is_none())
+            if let Some(error) =
+                parse(&text, "", "", &table).err().filter(|error| error.first_row().is_none())
             {
                 return Err(FitError::without_place("in the formula: ", &error));
             }
@@ -104,11 +128,18 @@ impl Formula {
 pub(crate) fn draft<'t>(source: &Source, terms: &'t Terms) -> Result<Draft<'t>> {
     let formula = Formula::read(&terms.request.shape)?;
     let names = formula.names();
-    let (header, cells) = find_columns(&names, source, terms)?;
+    let (header, mut cells) = find_columns(&names, source, terms)?;
+    if formula.lacks_a_column(&cells) {
+        cells.extend(columns_with_units(&names, &header, &cells, terms)?);
+    }
     let is_column = |name: &str| cells.iter().any(|(column, _)| *column == name);
     let parameters = Vec::from_iter(names.iter().copied().filter(|name| !is_column(name)));
-    let unused =
-        Vec::from_iter(header.iter().filter(|column| !names.iter().any(|name| loose(name) == loose(column))));
+    let is_used = |column: &str| {
+        names.iter().any(|name| {
+            loose(name) == loose(column) || (is_column(name) && with_unit(name, &header) == Some(column))
+        })
+    };
+    let unused = Vec::from_iter(header.iter().filter(|column| !is_used(column)));
     let near = |name: &str| suggest(name, unused.iter().map(|column| column.as_str()));
 
     // A misspelt column would pass for a parameter, and then every row would fit.
@@ -116,13 +147,16 @@ pub(crate) fn draft<'t>(source: &Source, terms: &'t Terms) -> Result<Draft<'t>> 
     let lone = formula.names_on(0).find(|name| formula.is_single[0] && is_doubtful(name));
     let is_constant = !formula.names_on(1).any(is_column);
     let mut doubtful = formula.names_on(1).filter(is_doubtful).collect::<Vec<_>>();
-    doubtful.sort_by_key(|name| (near(name).is_none(), usize::MAX - name.len()));
+    // Parameters tend to have short names, from the start of the alphabet.
+    doubtful.sort_by_key(|name| (near(name).is_none(), Reverse((name.len(), name.to_lowercase()))));
     let stray =
         doubtful.first().copied().filter(|_| is_constant && parameters.len() > 1 && formula.is_single[0]);
     if let Some(name) = lone.or(stray).or(parameters.first().copied().filter(|_| cells.is_empty())) {
-        let bound = terms.request.option("bound", "bounds");
-        let help =
-            near(name).unwrap_or_else(|| format!("if it is a parameter, give it a range with {bound}"));
+        let (bound, columns) =
+            (terms.request.option("bound", "bounds"), terms.request.option("columns", "columns"));
+        let help = near(name).unwrap_or_else(|| {
+            format!("{columns} says which column a name stands for; if it is a parameter, give it a range with {bound}")
+        });
         return Err(missing(name, &header, source).with_help(help));
     }
     let free = Vec::from_iter(
@@ -173,18 +207,18 @@ fn find_columns<'n>(
         Some((name, column)) => (name.trim(), Some(column.trim())),
         None => (entry.trim(), None),
     }));
-    let heading =
-        source.heading(names.iter().copied().chain(given.iter().filter_map(|(_, column)| *column)))?;
+    let first_row =
+        source.first_row(names.iter().copied().chain(given.iter().filter_map(|(_, column)| *column)))?;
     let mut renamed = Vec::new();
     for (place, &(name, column)) in given.iter().enumerate() {
-        renamed.push(match (column, &heading) {
-            (None, Heading::Values(_)) => (name, numbered(place + 1)),
-            _ => (name, chosen(column.unwrap_or(name), &heading, source)?),
+        renamed.push(match (column, &first_row) {
+            (None, FirstRow::Values(_)) => (name, numbered(place + 1)),
+            _ => (name, chosen(column.unwrap_or(name), &first_row, source)?),
         });
     }
-    let header = match heading {
-        Heading::Names(header) => header,
-        Heading::Values(width) => {
+    let header = match first_row {
+        FirstRow::Names(header) => header,
+        FirstRow::Values(width) => {
             if given.is_empty() {
                 renamed.extend(DEFAULT_NAMES.into_iter().zip((1..=width).map(numbered)));
             }
@@ -209,4 +243,22 @@ fn find_columns<'n>(
         }
     }
     Ok((header, cells))
+}
+
+/// The cell of each further one of `names` that has a column with a unit. One with a bound is a parameter.
+fn columns_with_units<'n>(
+    names: &[&'n str],
+    header: &[String],
+    known: &[Column],
+    terms: &Terms,
+) -> Result<Vec<Column<'n>>> {
+    let is_open = |name: &&str| terms.bound(name).is_none() && known.iter().all(|(known, _)| known != name);
+    let found =
+        names.iter().copied().filter(is_open).filter_map(|name| Some((name, with_unit(name, header)?)));
+    let found = Vec::from_iter(found);
+    // Of `T` and `t`, only one is the column `t (s)`.
+    let is_best = |&&(name, column): &&(&str, &str)| {
+        column.starts_with(name) || found.iter().all(|&(other, its)| other == name || its != column)
+    };
+    found.iter().filter(is_best).map(|&(name, column)| Ok((name, cell(column)?))).collect()
 }

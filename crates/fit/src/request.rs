@@ -36,7 +36,7 @@ pub struct Request {
 pub enum Table {
     /// In any file that a model can read.
     File(PathBuf),
-    /// In this CSV text.
+    /// In this CSV text, whose every row is data.
     Text(String),
 }
 
@@ -55,7 +55,7 @@ impl FromStr for Bound {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        const EXPECTED: &str = "write NAME=LOW,HIGH, such as b=-1,0";
+        const EXPECTED: &str = "write NAME=LOW,HIGH, such as b=-1,0 or a=0,inf";
         let (name, ends) = text.split_once('=').ok_or(EXPECTED)?;
         let ends = ends.trim();
         let ends = ends.strip_prefix('[').and_then(|ends| ends.strip_suffix(']')).unwrap_or(ends);

@@ -4,7 +4,7 @@ use std::{path::Path, sync::Arc};
 
 use maxncsp_formats::{
     LoadError, LoadOptions, Loaded,
-    internal::{Heading, plural, quote, read_table},
+    internal::{FirstRow, plural, quote, read_table},
     parse,
 };
 
@@ -40,7 +40,8 @@ impl<'r> Source<'r> {
     }
 
     pub fn read(&self, model: &str) -> Result<Loaded, LoadError> {
-        parse(model, MODEL, "", &LoadOptions::default().with_table(&self.name, Arc::clone(&self.bytes)))
+        let options = LoadOptions::default().with_table(&self.name, Arc::clone(&self.bytes));
+        parse(model, MODEL, "", &options.with_only_data(matches!(self.request.table, Table::Text(_))))
     }
 
     /// A model whose only statement has a comparison for each of `cells`, with that cell on its left.
@@ -50,11 +51,13 @@ impl<'r> Source<'r> {
     }
 
     /// The header that has most of `names`. The reader tells it when it is asked for a column too many.
-    pub fn heading<'n>(&self, names: impl Iterator<Item = &'n str>) -> Result<Heading> {
+    pub fn first_row<'n>(&self, names: impl Iterator<Item = &'n str>) -> Result<FirstRow> {
+        // A column's number could be found in a row of data.
+        let names = names.filter(|name| name.parse::<usize>().is_err());
         let cells = names.chain(["no such column"]).map(cell).collect::<Result<Vec<_>>>()?;
         match self.read_cells(&cells) {
             Ok(_) => Err(FitError::new(format!("{} has a column called `no such column`", self.name))),
-            Err(error) => error.heading().cloned().ok_or_else(|| self.blame(&error)),
+            Err(error) => error.first_row().cloned().ok_or_else(|| self.blame(&error)),
         }
     }
 

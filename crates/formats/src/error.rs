@@ -1,7 +1,6 @@
 //! Errors and warnings, and how they read on a terminal.
 
-use std::fmt::{self, Write};
-use std::ops::Range;
+use std::fmt;
 
 use unicode_width::UnicodeWidthChar;
 
@@ -25,12 +24,12 @@ struct Message {
     /// The source line, and the carets under it.
     excerpt: Option<(String, String)>,
     help: Option<String>,
-    heading: Option<Heading>,
+    first_row: Option<FirstRow>,
 }
 
 /// The first row of a table, as an error about a missing column found it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Heading {
+pub enum FirstRow {
     /// The names of its columns.
     Names(Vec<String>),
     /// It holds so many values, and so the table has no header.
@@ -71,12 +70,12 @@ impl LoadError {
     /// What the table has, if the cause is a column that it lacks.
     #[doc(hidden)]
     #[must_use]
-    pub fn heading(&self) -> Option<&Heading> {
-        self.0.heading.as_ref()
+    pub fn first_row(&self) -> Option<&FirstRow> {
+        self.0.first_row.as_ref()
     }
 
-    pub(crate) fn with_heading(mut self, heading: Heading) -> Self {
-        self.0.heading = Some(heading);
+    pub(crate) fn with_first_row(mut self, first_row: FirstRow) -> Self {
+        self.0.first_row = Some(first_row);
         self
     }
 
@@ -204,103 +203,4 @@ fn visible(c: char) -> char {
 
 fn width(c: char) -> usize {
     c.width().unwrap_or(1)
-}
-
-/// The start of a user's text, short enough for a message.
-pub fn clip(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((end, _)) => format!("{}...", &text[..end]),
-        None => text.to_owned(),
-    }
-}
-
-/// A user's text in backquotes.
-pub fn quote(text: &str) -> String {
-    format!("`{}`", clip(text))
-}
-
-/// The first `most` items with commas between them, and how many more there are.
-pub fn list(items: impl IntoIterator<Item = impl fmt::Display>, most: usize) -> String {
-    let (mut items, mut text) = (items.into_iter(), String::new());
-    for (i, item) in items.by_ref().take(most).enumerate() {
-        let _ = write!(text, "{}{item}", if i == 0 { "" } else { ", " });
-    }
-    match items.count() {
-        0 => text,
-        more => format!("{text} and {more} more"),
-    }
-}
-
-/// Lines in rising order. `Display` names them, as in `lines 3, 4, 7 to 12`.
-#[derive(Default)]
-pub struct Lines {
-    runs: Vec<Range<u32>>,
-}
-
-impl Lines {
-    pub fn push(&mut self, line: usize) {
-        let line = line.min(u32::MAX as usize - 1) as u32;
-        match self.runs.last_mut() {
-            Some(run) if run.contains(&line) => {}
-            Some(run) if run.end == line => run.end += 1,
-            _ => self.runs.push(line..line + 1),
-        }
-    }
-
-    /// Forgets `line` and those after it.
-    pub fn truncate(&mut self, line: usize) {
-        self.runs.truncate(self.runs.partition_point(|run| (run.start as usize) < line));
-        if let Some(run) = self.runs.last_mut() {
-            run.end = run.end.min(line as u32);
-        }
-    }
-
-    pub fn count(&self) -> usize {
-        self.runs.iter().map(ExactSizeIterator::len).sum()
-    }
-
-    /// `what`, followed by the lines, if there are any.
-    pub fn warning(&self, file: &str, what: &str) -> Option<Warning> {
-        Some(Warning::new(file, Some(self.runs.first()?.start as usize), format!("{what}: {self}")))
-    }
-}
-
-impl FromIterator<usize> for Lines {
-    fn from_iter<I: IntoIterator<Item = usize>>(items: I) -> Self {
-        let mut lines = Self::default();
-        items.into_iter().for_each(|line| lines.push(line));
-        lines
-    }
-}
-
-impl fmt::Display for Lines {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MOST_RUNS: usize = 20;
-        let (shown, rest) = self.runs.split_at(self.runs.len().min(MOST_RUNS));
-        let spell = |run: &Range<u32>| match run.len() {
-            1 | 2 => list(run.clone(), 2),
-            _ => format!("{} to {}", run.start, run.end - 1),
-        };
-        write!(out, "line{} {}", plural(self.count()), list(shown.iter().map(spell), MOST_RUNS))?;
-        let more: usize = rest.iter().map(ExactSizeIterator::len).sum();
-        rest.last().map_or(Ok(()), |last| write!(out, " and {more} more up to line {}", last.end - 1))
-    }
-}
-
-/// The ending of a noun that is counted.
-pub fn plural(count: usize) -> &'static str {
-    if count == 1 { "" } else { "s" }
-}
-
-/// "did you mean ...?", if one of the candidates is a likely spelling of `name`.
-pub fn suggest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    let (lower, length) = (name.to_lowercase(), name.chars().count());
-    let allowed = (length + 1) / 3;
-    let similar = |other: &&str| length <= 60 && other.chars().count().abs_diff(length) <= allowed;
-    let distances = candidates
-        .into_iter()
-        .filter(similar)
-        .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other));
-    let (distance, nearest) = distances.min()?;
-    (distance <= allowed).then(|| format!("did you mean {}?", quote(nearest)))
 }

@@ -5,16 +5,18 @@ use std::sync::Arc;
 use maxncsp_interval::Relation;
 use maxncsp_model::internal::Overrides;
 
-use crate::error::{LoadError, Result, list, quote, suggest};
+use crate::error::{LoadError, Result};
 use crate::graph::{Graph, Id};
 use crate::ncsp;
 use crate::text::composed;
+use crate::words::{list, quote, suggest};
 
 /// Changes to make to a model while it is read. The default makes none.
 #[derive(Clone, Debug, Default)]
 pub struct LoadOptions {
     overrides: Overrides,
     table: Option<(String, Arc<[u8]>)>,
+    has_only_data: bool,
 }
 
 impl LoadOptions {
@@ -22,8 +24,9 @@ impl LoadOptions {
     #[must_use]
     pub fn from_overrides(mut overrides: Overrides) -> Self {
         let set = std::mem::take(&mut overrides.set);
-        set.into_iter()
-            .fold(Self { overrides, table: None }, |options, (name, value)| options.with_set(name, value))
+        set.into_iter().fold(Self { overrides, ..Self::default() }, |options, (name, value)| {
+            options.with_set(name, value)
+        })
     }
 
     /// Replaces the constant `name` with `value`, a constant expression. The last value for a name counts.
@@ -59,6 +62,17 @@ impl LoadOptions {
     #[must_use]
     pub fn with_table(self, name: &str, bytes: Arc<[u8]>) -> Self {
         Self { table: Some((name.to_owned(), bytes)), ..self }
+    }
+
+    /// States that every row under a table's header is data, even one that is called `Total`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_only_data(self, has_only_data: bool) -> Self {
+        Self { has_only_data, ..self }
+    }
+
+    pub(crate) fn has_only_data(&self) -> bool {
+        self.has_only_data
     }
 
     pub(crate) fn table(&self) -> Option<(String, Vec<u8>)> {

@@ -183,12 +183,26 @@ fn columns_go_by_name_by_number_or_by_their_order() {
 }
 
 #[test]
+fn a_column_is_found_without_its_unit_or_by_its_number() {
+    let logger = "Logger 7\nSerial;4711\n\nt [s];Temp. [°C];Status\n0,5;21,5;ok\n1,5;23,5;ok\n2,5;40,5;ok\n3,5;27,5;ok\n";
+    let folder =
+        Folder::new().with("logger.csv", logger).with("ring.csv", &RING.replace("x,y", "X (mm),Y (mm)"));
+    let circle = folder.json("fit circle ring.csv --within 0.01 --optimum-only");
+    assert!(apart(&numbers(&circle["fit"]["values"]["centre"]), &[1.0, 2.0]) < 0.01);
+    for fit in ["temp=T+a*t logger.csv", "y=T+a*x logger.csv --columns x=1,y=2"] {
+        let values = &folder.json(&format!("fit {fit} --within 0.01 --optimum-only"))["fit"]["values"];
+        assert!(apart(&numbers(&json!([values["T"], values["a"]])), &[20.5, 2.0]) < 0.01, "{fit}: {values}");
+    }
+}
+
+#[test]
 fn bad_requests_are_refused_with_their_cause() {
     let folder =
         Folder::new().with("ring.csv", RING).with("decay.csv", DECAY).with("two.csv", "x,y\n1,2\n3,4\n");
     let folder = folder.with("row.csv", "x,y\n500000.1,0.2\n500000.2,0.4\n500000.3,0.6\n500000.7,1.4\n");
     let folder = folder.with("same.csv", "x,y\n1,2\n1,2\n").with("text.csv", "x,y\n1,2\n3,four\n5,6\n");
     let folder = folder.with("half.csv", "x,y,z,u,v\n1,2,3,4,5\n").with("bare.csv", "1,2,3,4,5\n2,3,4,5,7\n");
+    let folder = folder.with("cloud.csv", "1,2,3\n4,5,7\n");
     for (arguments, cause) in [
         ("circel ring.csv --within 1", "did you mean `circle`?"),
         ("circle rings.csv --within 1", "did you mean `ring.csv`?"),
@@ -212,6 +226,9 @@ fn bad_requests_are_refused_with_their_cause() {
         ("circle ring.csv --within 1 --outcomes ring.csv", "one of its tables"),
         ("y=2*x ring.csv --within 1", "no parameter to fit"),
         ("y<=a*x ring.csv --within 1", "one `=`"),
+        ("y=2x+b ring.csv --within 1", "write `2 * x`"),
+        ("count=a*x+b decay.csv --within 1", "has no column `x`"),
+        ("line cloud.csv --within 1", "a line in space is a `cylinder`"),
         ("y=a*x)+(b ring.csv --within 1", "in the formula"),
         ("y=a*expp(x) ring.csv --within 1", "did you mean `exp`?"),
         ("cuont=a*t decay.csv --within 1", "did you mean `count`?"),

@@ -3,12 +3,13 @@
 use maxncsp_interval::{BinaryOp, Relation, UnaryOp};
 use rustc_hash::FxHashMap;
 
-use crate::error::{Result, Warning, list, quote};
+use crate::error::{Result, Warning};
 use crate::graph::{Graph, Id, Node};
 use crate::logic::{Extended, Logic};
 use crate::options::LoadOptions;
 use crate::text::{Source, Span, composed, number_length};
 use crate::unrolled::{Item, Problem, Variable};
+use crate::words::{list, quote};
 use crate::{limits, value};
 
 /// The solvers that write these files take a bound of this size for none.

@@ -7,13 +7,14 @@ use super::derivative::derivative;
 use super::lexer::Kind;
 use super::matrix::{Matrix, Scalar};
 use super::reader::{Definition, Reader};
-use crate::error::{LoadError, Result, quote, suggest};
+use crate::error::{LoadError, Result};
 use crate::functions::{Function, check_arity};
 use crate::graph::{Graph, Id, Node};
 use crate::limits;
 use crate::logic::Extended;
 use crate::matrix::{Entry, Outcome, Shape};
 use crate::text::Span;
+use crate::words::{quote, suggest};
 
 const OWN_FUNCTIONS: [&str; 7] = ["sum", "inf", "mid", "sup", "diff", "trace", "cross"];
 /// Not every build of Ibex has these, so a model may use their names for its own things.

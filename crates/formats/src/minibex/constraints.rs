@@ -6,12 +6,13 @@ use super::builtins;
 use super::lexer::{Keyword, Kind, Token};
 use super::matrix::Scalar;
 use super::reader::Reader;
-use crate::error::{Result, quote};
+use crate::error::Result;
 use crate::graph::Graph;
 use crate::limits;
 use crate::logic::{Extended, Logic};
 use crate::matrix::Outcome;
 use crate::unrolled::Item;
+use crate::words::quote;
 
 impl Reader<'_, '_> {
     /// Reads items up to an `end`, and takes it.

@@ -2,8 +2,9 @@
 
 use maxncsp_interval::Relation;
 
-use crate::error::{Result, quote};
+use crate::error::Result;
 use crate::text::{Source, Span, line_ends, line_length, number_length};
+use crate::words::quote;
 use crate::{limits, value};
 
 /// Each has three spellings: `end`, `End` and `END`.

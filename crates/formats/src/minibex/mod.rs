@@ -14,13 +14,14 @@ use lexer::{Keyword, Kind};
 use matrix::{Matrix, Scalar};
 use reader::{Definition, Reader};
 
-use crate::error::{Result, Warning, clip, quote};
+use crate::error::{Result, Warning};
 use crate::graph::Node;
 use crate::logic::Extended;
 use crate::matrix::Shape;
 use crate::options::LoadOptions;
 use crate::text::Source;
 use crate::unrolled::{Problem, Variable};
+use crate::words::{clip, quote};
 use crate::{limits, ncsp};
 
 pub fn read(source: Source<'_>, options: &LoadOptions, warnings: &mut Vec<Warning>) -> Result<Problem> {

@@ -6,12 +6,13 @@ use rustc_hash::FxHashMap;
 use super::builtins;
 use super::lexer::{KEYWORDS, Keyword, Kind, Token};
 use super::matrix::Matrix;
-use crate::error::{LoadError, Result, Warning, quote, suggest};
+use crate::error::{LoadError, Result, Warning};
 use crate::graph::Id;
 use crate::matrix::{Outcome, Shape};
 use crate::options::LoadOptions;
 use crate::text::{Source, Span};
 use crate::unrolled::Problem;
+use crate::words::{quote, suggest};
 use crate::{expansion, limits};
 
 /// A function's result, as expressions of its parameters.

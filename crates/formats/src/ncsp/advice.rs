@@ -2,7 +2,7 @@
 
 use super::lexer::{Kind, Token};
 use super::tokens::{STATEMENT_WORDS, Tokens};
-use crate::error::{clip, suggest};
+use crate::words::{clip, suggest};
 
 const INDENT: &str = "an indented line continues the statement above it: remove the indent";
 const OBJECTIVE: &str = "a model has no objective: the solver satisfies as many `soft` constraints as it can. \
@@ -23,7 +23,7 @@ pub fn for_word(word: &str) -> Option<&'static str> {
         "let" => LET_IN_ROW,
         "if" | "then" | "else" | "implies" => {
             "write `not A or B` for a condition that applies only if A holds, `chi(c, a, b)` for a value that is \
-             `a` if `c <= 0` and else `b`, and `where` to pick rows or turns of a loop"
+             `a` if `c <= 0` and else `b`, and `where` to pick rows or iterations of a loop"
         }
         "def" | "function" | "fn" | "lambda" => FUNCTION,
         "forall" | "foreach" => "a loop is written `soft for i in 1..3: CONDITION`",

@@ -7,10 +7,11 @@ use super::lexer::{Kind, Token};
 use super::parser::{Parser, Scope};
 use super::term::{Meaning, Term};
 use super::tokens::Tokens;
-use crate::error::{Result, clip, quote};
+use crate::error::Result;
 use crate::functions::check_arity;
 use crate::limits;
 use crate::text::Span;
+use crate::words::{clip, quote};
 
 pub struct Definition<'a> {
     name: Cow<'a, str>,

@@ -8,12 +8,13 @@ use super::lexer::Kind;
 use super::parser::Parser;
 use super::term::{Meaning, Term};
 use crate::dates::{self, Order, SECONDS_IN_DAY};
-use crate::error::{Result, quote};
+use crate::error::Result;
 use crate::graph::{Id, Node};
 use crate::limits;
 use crate::logic::Extended;
 use crate::table::{ColumnUse, DateUse};
 use crate::text::{Span, composed};
+use crate::words::quote;
 
 const MIXED_USE: &str = "this column cannot be read in two ways: as numbers and as dates, or in two orders";
 

@@ -6,11 +6,12 @@ use super::array::Array;
 use super::lexer::{Kind, Token};
 use super::parser::{Declared, Symbol};
 use super::{Reader, advice, indexed_name, option_array};
-use crate::error::{LoadError, Result, Warning, clip, quote};
+use crate::error::{LoadError, Result, Warning};
 use crate::graph::Node;
 use crate::limits;
 use crate::logic::Extended;
 use crate::text::Span;
+use crate::words::{clip, quote};
 
 const VAR_FORM: &str =
     "the form is `var x, y in [LOW, HIGH]`, with a line for each domain, or `var v[3]` for a vector";

@@ -3,9 +3,10 @@
 use maxncsp_interval::Relation;
 use unicode_ident::{is_xid_continue, is_xid_start};
 
-use crate::error::{Result, quote};
+use crate::error::Result;
 use crate::limits;
 use crate::text::{Source, Span, line_length, number_length};
+use crate::words::quote;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

@@ -9,11 +9,12 @@ use super::lexer::Kind;
 use super::parser::Parser;
 use super::term::Meaning;
 use super::tokens::Tokens;
-use crate::error::{Result, clip};
+use crate::error::Result;
 use crate::expansion::turns;
 use crate::limits;
 use crate::logic::Logic;
 use crate::text::Span;
+use crate::words::clip;
 
 const FORM: &str = "a loop is written `for i in 1..3`, and includes both ends; a table `for r in \"FILE\"`";
 

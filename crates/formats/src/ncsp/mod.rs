@@ -39,7 +39,7 @@ use rows::{Reading, Spent};
 use statement::{Statement, TableClause};
 use tokens::{STATEMENT_WORDS, Tokens};
 
-use crate::error::{LoadError, Result, Warning, list, suggest};
+use crate::error::{LoadError, Result, Warning};
 use crate::graph::{Graph, Id};
 use crate::limits;
 use crate::logic::Extended;
@@ -47,6 +47,7 @@ use crate::lower::{Columns, Lowering};
 use crate::options::LoadOptions;
 use crate::table::{self, Request, Table};
 use crate::text::{Source, Span, read_file};
+use crate::words::{list, suggest};
 
 /// What a model took from its tables.
 #[derive(Default)]
@@ -267,6 +268,7 @@ impl<'a> Reader<'a, '_> {
             header,
             has_no_header,
             sheet,
+            has_only_data: self.options.has_only_data(),
             budget,
         };
         table::read(bytes, &name, &request, self.warnings)

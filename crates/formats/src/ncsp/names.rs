@@ -4,10 +4,11 @@ use super::advice::{self, LET_IN_ROW};
 use super::builtins::Builtin;
 use super::parser::{Parser, Symbol};
 use super::term::{Meaning, Term};
-use crate::error::{LoadError, Result, clip, quote, suggest};
+use crate::error::{LoadError, Result};
 use crate::graph::Node;
 use crate::logic::Extended;
 use crate::text::Span;
+use crate::words::{clip, quote, suggest};
 
 impl<'a> Parser<'a, '_> {
     pub fn named(&mut self) -> Result<Term<'a>> {

@@ -11,13 +11,15 @@ use rustc_hash::FxBuildHasher;
 
 use super::formula::{self, Formula, LongCells};
 use super::statement::{Statement, TableClause};
-use crate::error::{Lines, LoadError, Result, Warning, list, plural, quote};
+use crate::error::{LoadError, Result, Warning};
 use crate::graph::{Graph, Id, Node};
 use crate::limits;
+use crate::lines::Lines;
 use crate::logic::Logic;
 use crate::lower::Columns;
 use crate::table::Table;
 use crate::text::{Source, composed};
+use crate::words::{list, plural, quote};
 
 /// What all the tables of a model have taken so far.
 #[derive(Default)]

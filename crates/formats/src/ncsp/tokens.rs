@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::advice;
 use super::lexer::{Kind, Lexer, Token};
-use crate::error::{LoadError, Result, quote};
+use crate::error::{LoadError, Result};
 use crate::limits;
 use crate::text::{Source, Span, composed};
+use crate::words::quote;
 
 pub const STATEMENT_WORDS: [&str; 5] = ["var", "const", "let", "soft", "hard"];
 pub const RESERVED: [&str; 6] = ["and", "or", "not", "in", "pi", "inf"];

@@ -5,8 +5,9 @@ use super::header::{Header, Wanted};
 use super::part::Part;
 use super::record::{Record, Records};
 use super::{Request, number};
-use crate::error::{Lines, LoadError, Result, Warning};
+use crate::error::{LoadError, Result, Warning};
 use crate::limits;
+use crate::lines::Lines;
 
 pub fn read(
     records: &mut dyn Records,
@@ -34,7 +35,9 @@ pub fn read(
         let follows_gap = record.line > next_line;
         (next_line, rows_in_file) = (record.line + record.line_breaks + 1, rows_in_file + 1);
         cells_read += record.len() + record.bytes() / 16;
-        if let Some(header) = part.header().next_in(&record, records, &wanted) {
+        if !request.has_only_data
+            && let Some(header) = part.header().next_in(&record, records, &wanted)
+        {
             cells_read += STEPS_PER_NAME * header.names.len();
             records.start_data(header.names.len());
             let follows_title = part.drop_last_titles();

@@ -8,8 +8,10 @@ use super::header::Header;
 use super::number::{self, DecimalMark, Reading};
 use super::record::{Record, Records};
 use super::workbook::address;
-use crate::error::{Lines, LoadError, Result, quote};
+use crate::error::{LoadError, Result};
+use crate::lines::Lines;
 use crate::text::{Source, Span};
+use crate::words::quote;
 use crate::{dates, value};
 
 /// Where the cells came from, kept to show the place of an error.

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Request;
+use super::delimited::Separator;
 use super::number::{self, Reading};
 use super::record::{Record, Records};
 use crate::error::Result;
@@ -15,6 +16,9 @@ pub const SAMPLE_ROWS: usize = 300;
 pub const SAMPLE_BYTES: usize = 8 << 20;
 
 const COMMENT_MARKS: [char; 3] = ['#', '%', '/'];
+
+const ROW_NUMBERS: &str = "the rows have one cell more than this header, and their first was taken for a row number, \
+    as R and pandas write it; to be sure, name that column too";
 
 #[derive(Clone)]
 pub struct Header {
@@ -61,6 +65,15 @@ impl Header {
 
     pub fn is_complete(&self) -> bool {
         self.fit.columns_found == self.matches.len()
+    }
+
+    /// Whether it is the same line split in a way that fits no row, as `x (mm),y (mm)` is by spaces.
+    pub fn cuts_the_names_of(&self, other: &Self) -> bool {
+        self.names.line == other.names.line
+            && !self.is_complete()
+            && self.fit.good_rows == 0
+            && other.fit.good_rows > 0
+            && other.names.len() > 1
     }
 
     /// The place of each column asked for. The header must be complete.
@@ -158,7 +171,11 @@ impl Sampled {
 /// The best header among the first rows, or the stated one. `None` if there is no such row.
 ///
 /// If one above the best has data under it too, that one is given, with the fit of the best.
-pub fn find(records: &mut dyn Records, request: &Request<'_>) -> Result<Option<Header>> {
+pub fn find(
+    records: &mut dyn Records,
+    separator: Option<Separator>,
+    request: &Request<'_>,
+) -> Result<Option<Header>> {
     let (mut sample, mut record, mut bytes, mut scratch) = (Vec::new(), Record::default(), 0, String::new());
     while sample.len() < SAMPLE_ROWS && bytes < SAMPLE_BYTES && records.read(&mut record)? {
         if request.header.is_none_or(|line| record.line >= line) {
@@ -183,7 +200,15 @@ pub fn find(records: &mut dyn Records, request: &Request<'_>) -> Result<Option<H
         let is_mark = records.is_aligned()
             && (below.last().is_some_and(is_shorter)
                 || block.is_some_and(|block| block.iter().all(is_shorter)));
-        let names = if is_mark { row.without_mark() } else { row.clone() };
+        // A decimal comma adds a cell too, and a sheet's cells keep their columns.
+        let has_row_numbers = separator.is_some_and(|separator| separator != Separator::Byte(b','))
+            && are_numbered(below, row)
+            && wanted.names_any_of(row);
+        let names = match (is_mark, has_row_numbers) {
+            (true, _) => row.without_mark(),
+            (false, true) => row.with_empty_first_cell(),
+            (false, false) => row.clone(),
+        };
         let matches = wanted.matches(&names);
         let columns_found = matches.iter().filter(|found| !found.is_empty()).count();
         if best
@@ -197,7 +222,8 @@ pub fn find(records: &mut dyn Records, request: &Request<'_>) -> Result<Option<H
             is_uncommented: !row.is_commented,
             ..judge(&names, &matches, below, request)
         };
-        let header = Header { names, matches, fit, is_absent: false, doubt: None };
+        let doubt = has_row_numbers.then_some(ROW_NUMBERS);
+        let header = Header { names, matches, fit, is_absent: false, doubt };
         let is_data = |row: &Record| row.width() <= header.names.len() && header.has_numbers_in(row, request);
         let first_row = below.iter().map(|row| &row.record).find(|row| !row.is_commented);
         if columns_found > 0 && header.is_unambiguous() && first_row.is_some_and(is_data) {
@@ -222,6 +248,14 @@ pub fn find(records: &mut dyn Records, request: &Request<'_>) -> Result<Option<H
     }))
 }
 
+/// Whether each row has a cell more than `names`, and those first cells are rising whole numbers.
+fn are_numbered(rows: &[Sampled], names: &Record) -> bool {
+    let number =
+        |row: &Sampled| row.record.cell(0).parse::<u64>().ok().filter(|_| row.width == names.len() + 1);
+    let rises = |pair: &[Sampled]| number(&pair[0]).zip(number(&pair[1])).is_some_and(|(a, b)| a < b);
+    !names.is_commented && names.len() > 1 && rows.len() > 1 && rows.windows(2).all(rises)
+}
+
 pub fn unmarked(name: &str) -> &str {
     name.trim_start_matches(COMMENT_MARKS).trim_start()
 }
@@ -241,6 +275,10 @@ impl<'a> Wanted<'a> {
             columns.entry(loose(&column.name)).or_default().push(index);
         }
         Self { columns, request }
+    }
+
+    fn names_any_of(&self, names: &Record) -> bool {
+        names.cells().any(|name| self.columns.contains_key(&loose(name)))
     }
 
     /// A name in its exact spelling wins over those that differ in case or spaces.

@@ -5,7 +5,8 @@ use super::cells::{Origin, Table};
 use super::column::{Column, Evidence};
 use super::delimited::Separator;
 use super::number::{self, DecimalMark};
-use crate::error::{Result, Warning, quote};
+use crate::error::{Result, Warning};
+use crate::words::quote;
 
 const STATE_THE_MARK: &str =
     "state the decimal mark: write `decimal \".\"` or `decimal \",\"` after the file's name";

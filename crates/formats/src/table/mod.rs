@@ -34,8 +34,9 @@ use record::Records;
 use workbook::Workbook;
 
 use crate::dates::Order;
-use crate::error::{Heading, LoadError, Result, Warning, clip, list, plural, quote, suggest};
+use crate::error::{FirstRow, LoadError, Result, Warning};
 use crate::text::{Source, Span, decode};
+use crate::words::{clip, list, plural, quote, suggest};
 
 /// A column that a statement reads.
 #[derive(Clone)]
@@ -74,6 +75,8 @@ pub struct Request<'a> {
     pub header: Option<usize>,
     pub has_no_header: bool,
     pub sheet: Option<&'a str>,
+    /// A program wrote it, so no row is a title, a further header or a statistic, whatever its text.
+    pub has_only_data: bool,
     /// How many cells may still be looked at.
     pub budget: usize,
 }
@@ -127,7 +130,7 @@ fn find_header(
 ) -> Result<Option<Header>> {
     match request.has_no_header || (request.is_by_position() && request.header.is_none()) {
         true => headless::find(records, separator, request),
-        false => header::find(records, request),
+        false => header::find(records, separator, request),
     }
 }
 
@@ -148,7 +151,9 @@ fn find_in_text(source: Source<'_>, request: &Request<'_>) -> Result<Option<(Sep
                     && best.is_complete()
                     && best.names.len() == header.names.len()
                     && best.names.line == header.names.line;
-                (header.fit, Reverse(header.names.line)) > (best.fit, Reverse(best.names.line)) && !is_covered
+                (header.fit, Reverse(header.names.line)) > (best.fit, Reverse(best.names.line))
+                    && !is_covered
+                    && !header.cuts_the_names_of(best)
             })
         {
             best = Some((separator, header));
@@ -241,9 +246,9 @@ fn check_columns(header: &Header, name: &str, request: &Request<'_>) -> Result<(
         format!("{near}the columns{place} are {}", list(names().map(quote), 30))
     };
     let cause = format!("{name} has no column {}", quote(&column.name));
-    let heading = match has_no_header {
-        true => Heading::Values(header.names.len()),
-        false => Heading::Names(names().map(|name| header::unmarked(name).to_owned()).collect()),
+    let first_row = match has_no_header {
+        true => FirstRow::Values(header.names.len()),
+        false => FirstRow::Names(names().map(|name| header::unmarked(name).to_owned()).collect()),
     };
-    Err(request.model.error(column.span, cause).with_help(help).with_heading(heading))
+    Err(request.model.error(column.span, cause).with_help(help).with_first_row(first_row))
 }

@@ -6,8 +6,9 @@ use super::header::Header;
 use super::record::{Record, SavedResult, Storage};
 use super::statistics::Outline;
 use super::{Request, number, storage};
-use crate::error::{Lines, LoadError, Result, Warning};
+use crate::error::{LoadError, Result, Warning};
 use crate::limits;
+use crate::lines::Lines;
 
 /// Why a row or a header needs a warning.
 #[derive(Clone, Copy)]
@@ -125,7 +126,7 @@ impl<'a> Part<'a> {
         }
         let may_be_title =
             self.header.names.len() > 1 || self.request.columns.iter().any(|used| used.is_number);
-        let is_statistic = self.outline.note_row(row, record, may_be_title);
+        let is_statistic = !self.request.has_only_data && self.outline.note_row(row, record, may_be_title);
         self.table.lines.push(record.line as u32);
         let columns = self.table.columns.iter_mut().zip(self.request.columns);
         for ((column, used), position) in columns.zip(self.header.positions()) {

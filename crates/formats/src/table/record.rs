@@ -123,6 +123,12 @@ impl Record {
         rest
     }
 
+    pub fn with_empty_first_cell(&self) -> Self {
+        let mut longer = self.clone();
+        longer.cells.insert(0, Cell { end: 0, offset: self.offset(0) as u32, storage: Storage::default() });
+        longer
+    }
+
     /// The number of cells up to the last that is not empty.
     pub fn width(&self) -> usize {
         (0..self.len()).rposition(|index| !self.cell(index).is_empty()).map_or(0, |last| last + 1)

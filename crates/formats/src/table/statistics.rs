@@ -7,7 +7,8 @@ use std::ops::Range;
 use super::cells::Table;
 use super::record::Record;
 use super::{Request, number};
-use crate::error::{Warning, list, quote};
+use crate::error::Warning;
+use crate::words::{list, quote};
 
 /// Words that mark a statistic, also at the start or the end of a longer name.
 const CLEAR_WORDS: &[&str] = &[

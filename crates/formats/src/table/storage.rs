@@ -3,7 +3,8 @@
 use super::Request;
 use super::cells::Table;
 use super::record::SavedResult;
-use crate::error::{Result, Warning, quote};
+use crate::error::{Result, Warning};
+use crate::words::quote;
 
 const CALCULATE: &str = "open the workbook in a spreadsheet, recalculate it and save it";
 

@@ -7,7 +7,8 @@ use maxncsp_model::internal::Heading;
 use super::cells::Table;
 use super::{Request, number};
 use crate::dates::{self, Kind, Order};
-use crate::error::{Result, quote};
+use crate::error::Result;
+use crate::words::quote;
 
 /// What the model and a column's own cells say of its dates.
 #[derive(Clone, Copy)]

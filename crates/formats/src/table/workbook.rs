@@ -12,8 +12,9 @@ use zip::ZipArchive;
 
 use super::merged::{MergeDetector, MergedRanges};
 use super::record::{Record, Records, SavedResult, Storage};
-use crate::error::{LoadError, Result, quote};
+use crate::error::{LoadError, Result};
 use crate::limits::{self, ROW_BYTES, TABLE_BYTES, WORKBOOK_STYLE_BYTES, WORKBOOK_TEXT_BYTES};
+use crate::words::quote;
 
 pub const MOST_COLUMNS: usize = 16_384;
 

@@ -212,3 +212,26 @@ fn faults_in_a_table_have_their_line_and_column() {
     }
     assert_eq!(left_sides(good(column("", "A,a\n1,2\n")).model(), &[0.0]), decimals(&["2"]));
 }
+
+#[test]
+fn row_numbers_need_no_name_as_r_and_pandas_write_them() {
+    for table in [
+        "\"a\" \"b\"\n\"1\" 1.5 7\n\"2\" -3 8\n",
+        "\"a\"\t\"b\"\n\"1\"\t1.5\t7\n\"2\"\t-3\t8\n",
+        "b;a\n1;7;1,5\n2;8;-3\n",
+        "      a  b\n0   1.5  7\n14 -3.0  8\n",
+    ] {
+        let loaded = good(column("", table));
+        assert_eq!(left_sides(loaded.model(), &[0.0]), decimals(&["1.5", "-3"]), "{table}");
+        warned(&loaded, "row number");
+    }
+    for table in ["a,b\n1,5,7\n2,5,8\n", "a b\n2 5 7\n1 5 8\n", "a b\n1.5 5 7\n2.5 5 8\n"] {
+        refused(column("", table), "t:2: | 3 cells");
+    }
+}
+
+#[test]
+fn a_missing_column_is_reported_with_the_real_names() {
+    let model = "var v\nsoft for r in \"t\": r.x + r.y <= v";
+    refused(with_table(model, "x (mm),y (mm)\n1.5,2\n3,4\n"), "no column `x` | `x (mm)`, `y (mm)`");
+}

@@ -8,9 +8,10 @@ use rustc_hash::FxHashSet;
 
 use self::lexer::{Kind, Token, token_at};
 use super::program::{Program, Row};
-use crate::error::{LoadError, Result, quote};
+use crate::error::{LoadError, Result};
 use crate::logic::Extended;
 use crate::text::{Source, Span};
+use crate::words::quote;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Section {

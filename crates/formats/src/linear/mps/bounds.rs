@@ -3,10 +3,11 @@
 use maxncsp_interval::BinaryOp;
 
 use super::{Reader, Section, Sense, Sides};
-use crate::error::{Result, quote};
+use crate::error::Result;
 use crate::linear::program::{Number, Program};
 use crate::logic::Extended::{self, Finite, MinusInfinity, PlusInfinity};
 use crate::text::Span;
+use crate::words::quote;
 
 impl<'a> Reader<'a> {
     /// A section may offer several sets to choose from.

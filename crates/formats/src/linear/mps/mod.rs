@@ -6,10 +6,11 @@ mod fields;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::program::{Number, Program, Row};
-use crate::error::{LoadError, Result, quote, suggest};
+use crate::error::{LoadError, Result};
 use crate::limits;
 use crate::logic::Extended;
 use crate::text::{Source, Span, composed};
+use crate::words::{quote, suggest};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Section {

@@ -12,8 +12,9 @@ use super::cells::{Origin, Table};
 use super::header::Header;
 use super::record::{Record, Records, Storage};
 use super::{Request, body, check_columns, number};
-use crate::error::{LoadError, Result, Warning, quote};
+use crate::error::{LoadError, Result, Warning};
 use crate::limits::{self, ROW_BYTES};
+use crate::words::quote;
 
 /// Properties of one element. Descriptors of a point's surroundings have up to a few thousand.
 const MOST_PROPERTIES: usize = 16_384;

@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::encoding::{Encoding, NumberType};
 use super::{Element, Input, Layout, MOST_PROPERTIES, Property};
-use crate::error::{LoadError, Result, quote};
+use crate::error::{LoadError, Result};
 use crate::limits::{self, NAME_BYTES, TABLE_BYTES};
+use crate::words::quote;
 
 const KEYS: [&str; 10] =
     ["VERSION", "FIELDS", "SIZE", "TYPE", "COUNT", "WIDTH", "HEIGHT", "VIEWPOINT", "POINTS", "DATA"];

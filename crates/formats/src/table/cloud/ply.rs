@@ -2,8 +2,9 @@
 
 use super::encoding::{Encoding, NumberType};
 use super::{Element, Input, Layout, MOST_PROPERTIES, Property};
-use crate::error::{Result, quote};
+use crate::error::Result;
 use crate::limits;
+use crate::words::quote;
 
 pub fn header(input: &mut Input<'_>) -> Result<Layout> {
     let (mut encoding, mut elements, mut vertices) = (None, Vec::<Element>::new(), None);
