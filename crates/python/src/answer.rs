@@ -15,7 +15,7 @@ use pyo3::prelude::*;
 
 use crate::{
     convert::{ends, refused, text},
-    fit::PlainFit,
+    dictionary::Plain,
     model::Model,
     search::{Settings, Watch},
 };
@@ -181,8 +181,10 @@ impl Answer {
     }
 
     /// From now on, the summary and the result file are those of this fit.
-    fn set_fit(&self, fit: PlainFit) {
-        self.fit.get_or_init(|| fit.into());
+    fn set_fit(&self, fit: &Bound<'_, PyAny>) -> PyResult<()> {
+        let fit = Fitted::read(fit)?;
+        self.fit.get_or_init(|| fit);
+        Ok(())
     }
 
     fn model(&self) -> Option<Model> {

@@ -7,6 +7,7 @@ mod answer;
 mod audit;
 mod cluster;
 mod convert;
+mod dictionary;
 mod fit;
 mod float_mode;
 mod formula;

@@ -31,6 +31,10 @@ def circle(data, **options):
         ((X, Y), ()),
         (np.c_[Y, X, X], [1, 0]),
         ({"y": Y, "x": list(X)}, ()),
+        (zip(X, Y, strict=True), ()),
+        ([{"y": y, "x": x} for x, y in RING], ()),
+        (pd.DataFrame({"x": X, "y": Y, "tags": [[1, 2]] * 8}).set_index("x"), ()),
+        (pd.DataFrame({"y (mm)": Y, "x (mm)": X}), ()),
         (np.rec.fromarrays([Y, X], names="y,x"), ()),
         (pd.DataFrame(RING), ()),
         (pd.DataFrame({"note": ["# a", "x", None, "a,b\n", '"', "", "Mean", "Total"], "X": X, "Y": Y}), ()),
@@ -72,6 +76,32 @@ def test_the_mask_keeps_its_place_past_missing_rows(hide):
     assert fit.inliers.tolist() == [False, *ON_RING, False]
 
 
+def test_clauses_see_the_text_of_a_frame_and_no_text_loses_a_row():
+    frame = pd.DataFrame({"site": ["# 1", "north", "site", "Total"], "y": [1, 2, 1, 4]})
+    fit = maxncsp.fit("y = c", frame, 0.1, clauses='where r.site != "north" label r.site', optimum_only=True)
+    assert fit.constraints == ["row[# 1]", "row[site]", "row[Total]"]
+    assert fit.inliers.tolist() == [True, False, True, False]
+
+
+def test_a_stored_fit_opens_whole_and_is_stored_alike_today():
+    stored = pickle.loads((Path(__file__).parent / "stored" / "fit.pickle").read_bytes())
+    assert (stored.radius, stored.inliers.tolist()) == (5, ON_RING)
+    assert stored.ranges["radius"].tolist() == [4.989999960473424, 5]
+    assert "radius in [1, 5]" in str(stored)
+    assert re.search(r"centre\[2] +2 +\[1.9899, 2.0101] +2\n", str(stored))
+
+    def outline(value):
+        if isinstance(value, dict):
+            return {key: outline(item) for key, item in value.items()}
+        return (
+            (type(value), [outline(item) for item in value])
+            if isinstance(value, list | tuple)
+            else type(value)
+        )
+
+    assert outline(circle(RING, bounds={"radius": (1, 5)})._described) == outline(stored._described)
+
+
 def test_a_formula_takes_bounds_names_and_dates():
     days = np.arange(6)
     level = np.where(days == 2, 50, 3 + 0.5 * days)
@@ -100,6 +130,7 @@ def test_a_formula_takes_bounds_names_and_dates():
         (RING, {"within": 0}, ValueError, "within= must be a number above 0"),
         (RING, {"within": None}, TypeError, "within must be a number"),
         (RING, {"bounds": {"radius": (1, 2, 3)}}, ValueError, "low, high"),
+        (RING, {"bounds": [(1, 2)]}, TypeError, "dictionary"),
         (5, {}, TypeError, "the type int"),
         ("no such file.csv", {}, FileNotFoundError, "no such file"),
     ],

@@ -3,6 +3,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import maxncsp
 
@@ -29,6 +30,20 @@ def test_a_notebook_shows_the_data_under_the_names_of_a_frame():
 
     unnamed = parabola(t, frame["height"].to_numpy())
     assert {"x", "y", "The best fit keeps 19 of the 20 rows."} <= set(texts(unnamed))
+
+
+def test_a_notebook_shows_a_fit_with_its_data():
+    frame = pd.DataFrame({"east": [6, 0, -4, 1, 1, 4], "north": [2, 0, 2, 7, -3, 6]})
+    fit = maxncsp.fit("circle", frame, 0.01, columns=["east", "north"], box_budget=50)
+    assert {"east", "north", "outliers", "The best fit keeps 5 of the 6 rows."} <= set(texts(fit))
+    assert texts(pickle.loads(pickle.dumps(fit))) == texts(fit)
+
+
+@pytest.mark.parametrize("function", [None, lambda X, a, b: a * X.time + b])
+def test_a_regressor_shows_the_names_of_a_frame(function):
+    frame = pd.DataFrame({"time": [0, 1, 2, 3], "height": [1, 3, 9, 7]})
+    fitted = maxncsp.ConsensusRegressor(function, tolerance=0.1).fit(frame[["time"]], frame["height"])
+    assert {"time", "height"} <= set(texts(fitted.result_))
 
 
 def test_a_pickle_from_before_the_headings_still_opens(discs):

@@ -244,3 +244,13 @@ def test_an_estimator_of_an_earlier_release_still_works():
         delattr(fitted, name)
     assert np.array_equal(pickle.loads(pickle.dumps(fitted)).predict(X), expected)
     assert np.array_equal(clone(fitted).fit(X, y).predict(X), expected)
+
+
+@pytest.mark.parametrize(("constant", "is_shared"), [(1, True), (0, False)])
+def test_a_constant_column_is_not_searched_and_has_no_range(constant, is_shared):
+    x = np.arange(12.0)
+    y = np.where(x % 4 == 0, 50, 2 * x + 1)
+    fitted = ConsensusRegressor(tolerance=0.1).fit(np.c_[np.full(12, constant), x], y)
+    assert (fitted.result_.status, fitted.result_.lower, fitted.result_.point[0]) == ("optimal", 9, 0)
+    assert fitted.predict([[constant, 20]]) == pytest.approx(41)
+    assert np.isinf(fitted.ranges_).all(axis=1).tolist() == [True, False, is_shared]

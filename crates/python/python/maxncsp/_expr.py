@@ -14,7 +14,7 @@ from . import _core
 from ._data import read_data
 from ._float_mode import in_default_mode
 from ._formula import Formula
-from ._grid import Grid, entrywise, rearranged
+from ._grid import Grid, entrywise, operate, rearranged
 from ._numbers import Number, is_number
 from ._times import Time
 
@@ -178,10 +178,15 @@ class Condition(Formula):
 
 
 def _read(value: Any, allowed: float = math.nan) -> Grid:
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
     if isinstance(value, Expr):
         return value._grid
+    # Loops over single constraints spend their time here. Nothing is rounded, so any mode will do.
+    if (isinstance(value, float) and math.isfinite(value)) or (type(value) is int and abs(value) < 2**53):
+        return Grid([_core.Expr.constant((float(value), float(value), None))])
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+        if isinstance(value, Expr):
+            return value._grid
     if isinstance(value, Condition):
         raise TypeError(
             "a condition is not a number: put each comparison in brackets, as in (0 < x) & (x < 1), "
@@ -225,15 +230,18 @@ def extremum(name: str, *operands: Operand) -> Expr:
 
 
 def unary(name: str, value: Operand) -> Expr:
-    return Expr._of(entrywise(lambda cell: cell.unary(name), _read(value)))
+    grid = _read(value)
+    if not grid.shape:
+        return Expr._of(Grid([grid.cells[0].unary(name)], origin=grid.origin))
+    return Expr._of(entrywise(lambda cell: cell.unary(name), grid))
 
 
 def binary(name: str, left: Operand, right: Operand) -> Expr:
-    return Expr._of(entrywise(lambda a, b: a.binary(name, b), _read(left), _read(right)))
+    return Expr._of(operate(_core.Expr.binary, name, _read(left), _read(right)))
 
 
 def compare(name: str, left: Operand, right: Operand) -> Condition:
-    return Condition._of(entrywise(lambda a, b: a.compare(name, b), _read(left), _read(right)))
+    return Condition._of(operate(_core.Expr.compare, name, _read(left), _read(right)))
 
 
 def as_condition(value: Any) -> Condition:

@@ -133,6 +133,8 @@ def fit(
     """
     if not isinstance(shape, str):
         raise TypeError(f"the first argument is the name of a shape or a formula, not {type(shape).__name__}")
+    if not isinstance(bounds, Mapping | None):
+        raise TypeError("bounds is a dictionary by the parameters' names, such as {'a': (0, 1)}")
     if isinstance(data, str | os.PathLike):
         os.stat(data)
         path, text = data, None
@@ -156,7 +158,7 @@ def fit(
 
 def _decimal(value: Any, what: str) -> str:
     if not (isinstance(value, str) or is_number(value)):
-        raise TypeError(f"{what} must be a number, not {value!r}")
+        raise TypeError(f"{what} must be a number, not {type(value).__name__}")
     return str(value)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,9 @@ def as_csv(data: Any) -> tuple[str, str]:
     # Such as the 0, 1, 2 of a frame that was made from an array.
     has_names = not all(isinstance(name, numbers.Integral) for name in names)
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
+    # In quotes, a text cannot make its row a comment.
+    has_text = any(column.dtype.kind not in "biuf" for column in columns)
+    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL if has_text else csv.QUOTE_MINIMAL)
     if has_names:
         writer.writerow(" ".join(str(name).split()) for name in names)
     writer.writerows(zip(*map(_cells, columns), strict=True))
@@ -33,6 +35,7 @@ def as_csv(data: Any) -> tuple[str, str]:
 
 def _columns(data: Any) -> tuple[list[Any], list[NDArray[Any]]]:
     """The names of the columns, if they have any, and their cells."""
+    data = _with_names(data)
     if isinstance(data, Mapping):
         names = list(data)
     elif isinstance(data, np.ndarray) and data.dtype.names:
@@ -48,6 +51,26 @@ def _columns(data: Any) -> tuple[list[Any], list[NDArray[Any]]]:
         if column.shape[1] != 1:
             raise ValueError(f"the data have {column.shape[1]} columns under the name {name!r}")
     return names, [column[:, 0] for column in columns]
+
+
+def _with_names(data: Any) -> Any:
+    """As a frame or a dictionary, if the data have names in another form."""
+    if isinstance(data, Iterator):
+        data = list(data)
+    if isinstance(data, list) and data and all(isinstance(row, Mapping) for row in data):
+        names = dict.fromkeys(name for row in data for name in row)
+        return {name: np.array([row.get(name) for row in data], dtype=object) for name in names}
+    if (
+        hasattr(data, "columns")
+        and hasattr(data, "reset_index")
+        and all(isinstance(name, str) for name in data.columns)
+    ):
+        levels = [name for name in data.index.names if isinstance(name, str) and name not in data.columns]
+        # After the others, whose places must not move.
+        return (
+            data.reset_index(levels)[[*data.columns, *levels]] if levels and data.columns.is_unique else data
+        )
+    return data
 
 
 def _matrix(values: Any) -> NDArray[Any]:
@@ -68,21 +91,19 @@ def _cells(column: NDArray[Any]) -> list[str]:
         cells = np.array(
             [f"PT{seconds:f}S".replace("PTnanS", "") for seconds in cells / np.timedelta64(1, "s")]
         )
-    texts = (cells.astype(int) if cells.dtype.kind == "b" else cells).astype(str).tolist()
-    if cells.dtype.kind not in "biuf":
-        texts = [_plain(text) for text in texts]
+    if cells.dtype.kind in "biuf":
+        texts = (cells.astype(int) if cells.dtype.kind == "b" else cells).astype(str).tolist()
+    else:
+        texts = [_one_line(str(cell)) for cell in cells]
     for row in np.flatnonzero(np.ma.getmaskarray(column)):
         texts[row] = "NaN"
     return list(texts)
 
 
-def _plain(text: str) -> str:
-    """A cell that cannot make its row pass for an empty one, a comment, a header or a total."""
+def _one_line(text: str) -> str:
+    """Never empty, for an empty row would not be counted."""
     text = " ".join(text.split())
-    if text in _MISSING or text.lower() == "nan":
-        return "NaN"
-    may_be_value = any(map(str.isdigit, text)) and (text[0].isalnum() or text[0] in "+-.")
-    return text if may_be_value else f"({text})"
+    return "NaN" if text in _MISSING or text.lower() == "nan" else text
 
 
 def column_choices(columns: str | Sequence[str | int] | Mapping[str, str | int]) -> list[str]:

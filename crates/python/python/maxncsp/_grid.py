@@ -32,6 +32,8 @@ class Origin(NamedTuple):
         early, late = (self, other) if self.axis <= other.axis else (other, self)
         if late.tokens is not None and not early.belongs_to(late.tokens):
             raise ValueError("variables of two different models meet in one constraint")
+        if not (early.is_product or early.is_flattened):
+            return late
         return Origin(
             late.tokens,
             late.axis,
@@ -143,6 +145,13 @@ def entrywise(function: Callable[..., Any], *grids: Grid) -> Grid:
     if len(shapes) > 1:
         origin = origin._replace(is_flattened=True)
     return Grid([function(*[grid.cells[0] for grid in grids])], shape, -len(shape) or None, origin)
+
+
+def operate(method: Callable[[Any, str, Any], Any], name: str, left: Grid, right: Grid) -> Grid:
+    """`entrywise` for a native operation. Single values go straight to it, for the sake of loops."""
+    if left.shape or right.shape:
+        return entrywise(lambda a, b: method(a, name, b), left, right)
+    return Grid([method(left.cells[0], name, right.cells[0])], (), None, left.origin.joined(right.origin))
 
 
 def broadcast(function: Callable[..., list[Any]], grids: Sequence[Grid], more: tuple[int, ...] = ()) -> Grid:

@@ -10,12 +10,10 @@ from typing import Any
 _OPERATORS = "add sub mul truediv pow lt le gt ge eq ne and or matmul array_ufunc"
 #: The operators of each class that have no protocol for giving way.
 _STUBBORN = {
-    ("polars", "Series"): _OPERATORS,
-    ("polars", "DataFrame"): _OPERATORS,
-    ("pandas", "Index"): "array_ufunc",
-    ("pandas", "Series"): "matmul",
-    ("pandas", "DataFrame"): "matmul",
+    "polars": {"Series": _OPERATORS, "DataFrame": _OPERATORS},
+    "pandas": {"Index": "array_ufunc", "Series": "matmul", "DataFrame": "matmul"},
 }
+_wrapped: set[str] = set()
 
 
 class OnClassOnly:
@@ -36,9 +34,15 @@ def make_libraries_defer(to: type) -> None:
 
     They would raise an error about converting the operand to a float or an array.
     """
-    for (library, name), operators in _STUBBORN.items():
-        if library in sys.modules and (kind := getattr(sys.modules[library], name, None)):
-            _wrap_operators(kind, operators, to)
+    for library in _STUBBORN:
+        if library in sys.modules and library not in _wrapped:
+            classes = {name: getattr(sys.modules[library], name, None) for name in _STUBBORN[library]}
+            for name, kind in classes.items():
+                if kind:
+                    _wrap_operators(kind, _STUBBORN[library][name], to)
+            # A library that is still being imported lacks some.
+            if all(classes.values()):
+                _wrapped.add(library)
 
 
 @functools.cache

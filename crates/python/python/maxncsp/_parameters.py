@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ._numbers import Number
+from ._numbers import Floats, Number
+from ._samples import Samples
 from ._variables import entry_name
 
 #: From a warning here to the caller of `fit`.
@@ -76,15 +77,27 @@ class Linear:
         pairs = np.broadcast_to(pairs, (len(names), 2))
         return Parameters(dict(zip(names, map(tuple, pairs), strict=True)), len(names))
 
+    def redundant(self, samples: Floats) -> list[int]:
+        """The places of the coefficients of constant columns, which the intercept can stand in for."""
+        is_constant = (samples == (samples[0] if self.has_intercept else 0)).all(axis=0)
+        return list(np.flatnonzero(np.tile(is_constant, math.prod(self.outputs))))
+
+    def undetermined(self, samples: Floats) -> list[int]:
+        """Those places, and the intercepts' if such a column is not 0."""
+        outputs = math.prod(self.outputs)
+        is_shared = ((samples == samples[0]).all(axis=0) & (samples[0] != 0)).any() and self.has_intercept
+        intercepts = range(outputs * self.features, outputs * (self.features + 1)) if is_shared else []
+        return [*self.redundant(samples), *intercepts]
+
     def split(self, values: Any) -> tuple[Any, Any]:
         """The coefficients and the intercept, from a vector of numbers or expressions."""
         count = math.prod(self.outputs) * self.features
         intercept = values[count:].reshape(self.outputs)[()] if self.has_intercept else 0.0
         return values[:count].reshape(*self.outputs, self.features), intercept
 
-    def __call__(self, samples: Any, *values: Any) -> Any:
+    def __call__(self, samples: Samples, *values: Any) -> Any:
         coefficients, intercept = self.split(np.stack(values))
-        products = np.asarray(samples) @ coefficients.T
+        products = samples.as_expression() @ coefficients.T
         return products + intercept if self.has_intercept else products
 
 

@@ -18,7 +18,7 @@ from ._numbers import Floats, Number, column
 from ._parameters import Linear, Parameters, read_parameters
 from ._residuals import are_inliers, usual_tolerance
 from ._result import Result
-from ._samples import Samples, with_times_as_days
+from ._samples import Column, Samples, with_times_as_days
 
 if TYPE_CHECKING:
     from scipy.optimize import Bounds
@@ -74,6 +74,7 @@ class ConsensusRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     loss: str | Callable[..., Any] = "absolute_error"
     fit_intercept = True
     random_state: Any = None
+    _undetermined: Sequence[int] = ()
 
     def __init__(
         self,
@@ -116,16 +117,23 @@ class ConsensusRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         else:
             function, parameters = self.function, read_parameters(self.function, self.bounds)
 
+        named_targets = Column.of(targets, getattr(y, "name", None))
+
         def model_within(bounds: Iterable[tuple[Number, Number]]) -> Model:
             model = Model()
             variables = [model.var(name, *pair) for name, pair in zip(parameters.bounds, bounds, strict=True)]
             predictions = Expr(parameters.call(function, self._named(samples), variables))
-            model.soft(are_inliers(predictions, targets, self.loss, tolerance), weights, name="sample")
+            model.soft(are_inliers(predictions, named_targets, self.loss, tolerance), weights, name="sample")
             return model
 
         # A paving can take much longer than the proof. `fit` needs it only to see if a bound is touched.
-        model = model_within(parameters.bounds.values())
         is_plain = self.function is None and self.bounds is None and self.slack is None
+        # A column of ones, as `PolynomialFeatures` makes, would give a whole line of best fits to search.
+        redundant = linear.redundant(samples) if self.function is None and self.bounds is None else []
+        searched = [
+            (0, 0) if axis in redundant else pair for axis, pair in enumerate(parameters.bounds.values())
+        ]
+        model = model_within(searched)
         result = self._solve(model, optimum_only=is_plain)
         if result.point is None or not result.lower:
             raise ValueError(
@@ -138,6 +146,7 @@ class ConsensusRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self.inlier_mask_ = result.inliers
         self.__dict__.pop("ranges_", None)
         self._unpaved = model if is_plain else None
+        self._undetermined = linear.undetermined(samples) if redundant else []
         self.tolerance_ = tolerance
         self.n_trials_ = result.nodes
         # Where RANSAC skips samples, a proof skips nothing.
@@ -161,9 +170,12 @@ class ConsensusRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         For a linear model with neither bounds nor slack, the first use searches again, under the time limit.
         """
         check_is_fitted(self)
-        if self._unpaved is None:
-            return self.result_.hull
-        return self._solve(self._unpaved, optimum_only=False).hull
+        result = self.result_ if self._unpaved is None else self._solve(self._unpaved, optimum_only=False)
+        if result.hull is None:
+            return None
+        ranges = result.hull.copy()
+        ranges[list(self._undetermined)] = -math.inf, math.inf
+        return ranges
 
     @in_default_mode
     def predict(self, X: ArrayLike) -> Floats:

@@ -6,10 +6,27 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._data import frame_columns
+from ._expr import Expr
 from ._numbers import Floats
 from ._times import days, is_time, plain_times, ticks
+
+
+class Column(np.ndarray[Any, np.dtype[np.float64]]):
+    """A column whose name labels its axis in a picture. What comes of it is a plain array."""
+
+    name: object = None
+
+    @classmethod
+    def of(cls, values: NDArray[Any], name: object) -> Column:
+        column = values.view(cls)
+        column.name = name
+        return column
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return np.asarray(array)[()]
 
 
 class Samples(np.ndarray[Any, np.dtype[np.float64]]):
@@ -23,10 +40,16 @@ class Samples(np.ndarray[Any, np.dtype[np.float64]]):
         samples._names = tuple(names)
         return samples
 
+    def as_expression(self) -> Expr:
+        """With the names of its columns."""
+        if not self._names:
+            return Expr(np.asarray(self))
+        return Expr(np.column_stack([Expr(self[name]) for name in self._names]))
+
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str):
-            key = slice(None), self._place(key)
-        elif isinstance(key, list) and key and all(isinstance(name, str) for name in key):
+            return Column.of(np.asarray(self)[:, self._place(key)], key)
+        if isinstance(key, list) and key and all(isinstance(name, str) for name in key):
             key = slice(None), [self._place(name) for name in key]
         return np.asarray(self)[key]
 
