@@ -90,6 +90,18 @@ fn the_result_of_every_example_is_proved_again() {
 }
 
 #[test]
+fn the_model_in_the_readme_is_the_example() {
+    let read = |path| fs::read_to_string(docs().join(path)).unwrap();
+    assert!(read("../README.md").contains(&read("examples/place.ncsp")));
+    assert!(with_examples().output("solve place.ncsp").contains("8 of the 12"));
+}
+
+#[test]
+fn the_page_on_fit() {
+    follow("fit.md");
+}
+
+#[test]
 fn the_tutorial_on_locating() {
     follow("tutorial-locating.md");
 }
