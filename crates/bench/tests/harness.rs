@@ -89,3 +89,10 @@ fn the_checker_rejects_no_answer_to_a_random_model() {
     assert!(table.lines().last().unwrap().starts_with("| All | 48 |"), "{table}");
     assert!(table.lines().last().map(proved) > Some(8), "{table}");
 }
+
+#[test]
+fn the_checker_proves_no_forged_answer() {
+    let table = harness(&["proofs", "--forged", "--count=24", "--cap=0.1"]).unwrap();
+    let rejected = |line: &str| line.split('|').nth(6).unwrap().trim().parse::<u32>().unwrap();
+    assert!(table.lines().last().map(rejected) > Some(8), "{table}");
+}

@@ -1,7 +1,7 @@
 //! What a result asserts, as plain data.
 
 use maxncsp_interval::{Interval, IntervalBox};
-use maxncsp_model::{Fraction, Model, Score};
+use maxncsp_model::{Fraction, Score};
 
 /// Where a real point is, for which the claimed floats only stand.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,7 +14,7 @@ pub enum Location {
 }
 
 impl Location {
-    fn dimension(&self) -> usize {
+    pub(crate) fn dimension(&self) -> usize {
         match self {
             Self::Exact(point) => point.len(),
             Self::Within(sides) => sides.len(),
@@ -71,34 +71,6 @@ pub enum ClaimError {
 }
 
 impl Claim {
-    pub(crate) fn check(&self, model: &Model) -> Result<(), ClaimError> {
-        let dimension = model.variables().len();
-        let locations = self.roots.iter().flat_map(|(.., location)| location);
-        if self.within.iter().any(|(sides, _)| sides.len() != dimension)
-            || Some(self.inner_sides.len()) != self.inner_subsets.len().checked_mul(dimension)
-            || !self.boundary_sides.len().is_multiple_of(dimension)
-            || self.witness.iter().any(|(point, _)| point.len() != dimension)
-            || self.roots.iter().any(|(point, ..)| point.len() != dimension)
-            || locations.chain(&self.witness_location).any(|location| location.dimension() != dimension)
-        {
-            return Err(ClaimError::Dimension(dimension));
-        }
-        if self.inner_sides.iter().chain(&self.boundary_sides).any(|side| side.is_empty()) {
-            return Err(ClaimError::EmptyBox);
-        }
-        let of_roots = self.roots.iter().map(|(_, subset, _)| subset);
-        let mut used =
-            self.inner_subsets.iter().chain(self.witness.iter().map(|(_, subset)| subset)).chain(of_roots);
-        if let Some(&unknown) = used.find(|&&subset| subset >= self.subsets.len()) {
-            return Err(ClaimError::UnknownSubset(unknown));
-        }
-        let is_bad = |subset: &Vec<usize>| {
-            !subset.is_sorted_by(|a, b| a < b)
-                || subset.last().is_some_and(|&last| last >= model.soft_count())
-        };
-        self.subsets.iter().position(is_bad).map_or(Ok(()), |index| Err(ClaimError::BadSubset(index)))
-    }
-
     /// The inner boxes, then the boundary ones.
     pub(crate) fn boxes(&self, dimension: usize) -> Vec<&[Interval]> {
         let inner =

@@ -2,6 +2,10 @@
 
 use std::fmt;
 
+use maxncsp_model::Score;
+
+use crate::trusted::{hunt::Quarry, point::Root};
+
 /// One thing that a result promises.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -69,7 +73,7 @@ pub enum Finding {
     Refuted {
         /// What is wrong.
         reason: String,
-        /// A point that shows it, unless the result contradicts itself.
+        /// A point that shows it, unless the result contradicts itself. It is rounded if the reason says so.
         point: Option<Vec<f64>>,
     },
 }
@@ -83,6 +87,16 @@ impl Finding {
 
     pub(crate) fn contradiction(reason: impl Into<String>) -> Self {
         Self::Refuted { reason: reason.into(), point: None }
+    }
+
+    pub(crate) fn counterexample(root: &Root, quarry: Quarry, score: Score) -> Self {
+        let reason = match quarry {
+            Quarry::Feasible => "a point satisfies the hard constraints".to_owned(),
+            Quarry::AtLeast(_) => format!("a point that scores {score} or more is in no box"),
+            Quarry::Above(bound) => format!("a point scores {score} or more, above the bound {bound}"),
+        };
+        let note = if root.location.is_some() { " (its coordinates are rounded)" } else { "" };
+        Self::refuted_at(root.point.clone(), reason + note)
     }
 
     pub(crate) fn refuted_at(point: Vec<f64>, reason: impl Into<String>) -> Self {

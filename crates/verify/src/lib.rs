@@ -1,20 +1,9 @@
 #![doc = include_str!("../README.md")]
 
 mod advice;
-mod bracket;
-mod case;
 mod claim;
-mod derivative;
 mod finding;
-mod formula;
-mod hunt;
-mod judge;
-mod point;
-mod proof;
-mod rules;
-mod soundness;
-mod substitution;
-mod tree;
+mod trusted;
 mod verifier;
 mod watch;
 

@@ -1,18 +1,14 @@
-//! A check with its options, and the order in which the guarantees are proved.
+//! A check with its options.
 
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use maxncsp_interval::{Interval, with_default_float_mode};
-use maxncsp_model::{Model, Score};
+use maxncsp_interval::with_default_float_mode;
+use maxncsp_model::Model;
 use rayon::ThreadPoolBuilder;
 
-use crate::hunt::{Hunt, Quarry};
-use crate::point::Root;
-use crate::rules::Rules;
-use crate::tree::Tree;
 use crate::watch::{Report, Watch};
-use crate::{Claim, ClaimError, Finding, Guarantee, Progress, Verification, bracket, soundness};
+use crate::{Claim, ClaimError, Progress, Verification, trusted};
 
 /// More threads than this only cost memory.
 const MOST_THREADS: usize = 1024;
@@ -97,12 +93,7 @@ impl<'a> Verifier<'a> {
             move |progress: &Progress| reporter.lock().unwrap_or_else(PoisonError::into_inner)(progress)
         });
         let watch = Watch::new(time_limit, &*stop, report.as_ref().map(|report| report as Report));
-        let run = || {
-            with_default_float_mode(|| {
-                claim.check(model)?;
-                Ok(check_all(&Rules::new(model, &watch), claim, effort))
-            })
-        };
+        let run = || with_default_float_mode(|| trusted::check(model, claim, effort, &watch));
         // If the system gives no threads, the findings are the same without.
         let pool =
             |threads: usize| ThreadPoolBuilder::new().num_threads(threads.min(MOST_THREADS)).build().ok();
@@ -111,53 +102,4 @@ impl<'a> Verifier<'a> {
             None => run(),
         }
     }
-}
-
-/// The quick checks come first, so that a time limit costs only the searches.
-fn check_all(rules: &Rules, claim: &Claim, effort: f64) -> Verification {
-    let boxes = claim.boxes(rules.dimension());
-    let paving = Tree::new(&boxes, (0..boxes.len()).collect());
-    let settle = |guarantee, check: &dyn Fn() -> Finding| {
-        rules.watch.begin(guarantee);
-        match check() {
-            Finding::Proved | Finding::Unproved { .. } if rules.watch.has_stopped() => {
-                Finding::Undecided { boxes: 0, volume: 0.0 }
-            }
-            finding => finding,
-        }
-    };
-    let lower = settle(Guarantee::LowerBound, &|| bracket::check_lower(rules, claim));
-    let overlap = settle(Guarantee::NoOverlap, &|| soundness::check_overlap(rules, claim, &paving));
-    let soundness = settle(Guarantee::Soundness, &|| soundness::check(rules, claim, &boxes));
-    let upper = settle(Guarantee::UpperBound, &|| check_upper(rules, claim, &boxes, effort));
-    let completeness = settle(Guarantee::Completeness, &|| {
-        claim.level.map_or(Finding::NotClaimed, |level| check_complete(rules, claim, level, &paving, effort))
-    });
-    Verification::new([lower, upper, soundness, completeness, overlap], rules.watch.has_stopped())
-}
-
-fn check_upper(rules: &Rules, claim: &Claim, boxes: &[&[Interval]], effort: f64) -> Finding {
-    let paving = &Tree::new(&[], Vec::new());
-    let hunt = |quarry| Hunt { rules, quarry, paving, roots: &[], effort };
-    let quarry = claim.upper.map_or(Quarry::Feasible, Quarry::Above);
-    let everywhere = hunt(quarry).run(rules.outer.clone(), &bracket::likely_points(claim, boxes));
-    let Some((within, most)) = claim.within.as_ref().filter(|_| !everywhere.rejects()) else {
-        return everywhere;
-    };
-    let within = hunt(Quarry::Above(*most)).run(within.intersect(&rules.outer), &[]);
-    if within == Finding::Proved { everywhere } else { within }
-}
-
-fn check_complete(rules: &Rules, claim: &Claim, level: Score, paving: &Tree, effort: f64) -> Finding {
-    let inner = paving.boxes[..claim.inner_subsets.len()]
-        .iter()
-        .filter(|sides| sides.iter().all(|side| side.is_point()));
-    let floats: Vec<Vec<f64>> = inner.map(|sides| sides.iter().map(|side| side.lo()).collect()).collect();
-    let located = claim.witness.iter().map(|(point, _)| (point, &claim.witness_location));
-    let located = located.chain(claim.roots.iter().map(|(point, _, location)| (point, location)));
-    let roots = located.chain(floats.iter().map(|point| (point, &None)));
-    let roots: Vec<Root> =
-        roots.map(|(point, location)| Root { point, location: location.as_ref() }).collect();
-    Hunt { rules, quarry: Quarry::AtLeast(level), paving, roots: &roots, effort }
-        .run(rules.outer.clone(), &[])
 }

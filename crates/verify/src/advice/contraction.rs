@@ -2,8 +2,8 @@
 
 use maxncsp_interval::Interval;
 
-use crate::case::{Case, Split, Workspace};
-use crate::rules::Rules;
+use crate::trusted::case::{Case, Split, Workspace};
+use crate::trusted::rules::Rules;
 
 /// Whether a side lost a part of its width that makes another pass worth while.
 fn is_much_less(now: Interval, before: Interval, share: f64) -> bool {

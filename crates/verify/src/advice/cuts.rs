@@ -2,9 +2,9 @@
 
 use maxncsp_interval::Interval;
 
-use crate::case::Split;
-use crate::judge::Face;
-use crate::tree::hull_of;
+use crate::trusted::case::Split;
+use crate::trusted::judge::Face;
+use crate::trusted::tree::hull_of;
 
 /// Whether `sides` reaches past the faces of `region`, or along it where `region` is flat.
 pub(super) fn enters(sides: &[Interval], region: &[Interval]) -> bool {
@@ -72,4 +72,22 @@ fn best_cut(boxes: &[&[Interval]], members: &[usize], region: &[Interval], turn:
         }
     }
     best.map(|(_, cut)| cut)
+}
+
+/// The axis on which a tree best divides its `members`, of which there must be some.
+pub(crate) fn sorting_axis(boxes: &[&[Interval]], members: &[usize]) -> usize {
+    let breadths = (0..boxes[members[0]].len()).map(|axis| (axis, breadth(boxes, members, axis)));
+    breadths.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(axis, _)| axis)
+}
+
+/// How many of a sample's pairs lie apart on an axis. Counting, unlike measuring, needs no units.
+fn breadth(boxes: &[&[Interval]], members: &[usize], axis: usize) -> f64 {
+    let (first, second) = members.split_at(members.len() / 2);
+    let pairs = first.iter().zip(second.iter().rev()).step_by(first.len().div_ceil(64));
+    let apart = pairs.map(|(&a, &b)| (boxes[a][axis], boxes[b][axis])).map(|(a, b)| {
+        let gap = (a.lo() - b.hi()).max(b.lo() - a.hi());
+        // Far pairs count for a little more than touching ones, which breaks ties.
+        if gap > 0.0 { 1.0 + (gap / a.hull(b).width()).min(1.0) } else { f64::from(gap == 0.0 && a != b) }
+    });
+    apart.sum()
 }

@@ -2,10 +2,10 @@
 
 use maxncsp_interval::{BinaryOp, Enclosure, Interval, Verdict};
 
-use crate::derivative::Gradient;
-use crate::formula::{Formula, Node};
-use crate::judge::Judge;
-use crate::rules::{Inequality, Logic};
+use crate::trusted::derivative::Gradient;
+use crate::trusted::formula::{Formula, Node};
+use crate::trusted::judge::Judge;
+use crate::trusted::rules::{Inequality, Logic};
 
 /// For each axis, the sum of its shares in the spread of some comparisons.
 pub(crate) struct Effects<'a> {
@@ -29,12 +29,7 @@ impl<'a> Effects<'a> {
             }
         };
         let formula = &judge.rules.formulas[test.formula];
-        formula.evaluate_each(
-            0..formula.nodes.len(),
-            row,
-            |index| self.sides[formula.axes[index]],
-            &mut self.values,
-        );
+        formula.evaluate_on(row, self.sides, &mut self.values);
         judge.work += 3 * formula.nodes.len() as u64;
         if test.relation.verdict(self.values[test.small], self.values[test.large]) == Verdict::Undecided {
             let spreads =

@@ -2,9 +2,9 @@
 
 use maxncsp_interval::{BinaryOp, Interval, IntervalBox, UnaryOp};
 
-use crate::formula::Node;
-use crate::rules::{Rules, Weight};
-use crate::tree::Tree;
+use crate::trusted::formula::Node;
+use crate::trusted::rules::{Rules, Weight};
+use crate::trusted::tree::Tree;
 
 const TINY: Interval = Interval::new(-1e-9, 1e-9);
 const HUGE: f64 = 1e200;
@@ -56,7 +56,7 @@ pub(crate) fn tiny_factor(rules: &Rules, paving: &Tree, sides: &IntervalBox) -> 
             let &Node::Binary(BinaryOp::Mul, a, b) = node else { continue };
             let Some((axis, exponential)) = factor(a, b).or(factor(b, a)) else { continue };
             let is_huge = |row| {
-                formula.evaluate_each(0..=exponential, row, |index| sides[formula.axes[index]], &mut values);
+                formula.evaluate_on(row, sides, &mut values);
                 values[exponential].value.hi() > HUGE
             };
             if sides[axis].contains(0.0) && !sides[axis].is_point() && (0..formula.rows()).any(is_huge) {

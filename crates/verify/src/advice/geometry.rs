@@ -1,8 +1,8 @@
 //! What a sample of the slabs says: how accurate they are, where to sweep, and which axis to halve.
 
 use super::Effects;
-use crate::case::{Case, Open, Role, Slab};
-use crate::judge::Judge;
+use crate::trusted::case::{Case, Open, Reach, Role, Slab};
+use crate::trusted::judge::Judge;
 
 /// About `count` of the open rules, and others at the next depth.
 fn sample<'a>(case: &'a Case, count: usize, depth: usize) -> impl Iterator<Item = &'a Open> + Clone {
@@ -38,6 +38,28 @@ pub(super) fn blur(case: &Case, with_tangents: bool, depth: usize) -> f64 {
     if count == 0.0 { 1.0 } else { sum / count }
 }
 
+/// The mean share of the error in the stretch that a sweep gives a band. Where the bands are nearly parallel, that
+/// stretch is far shorter than the box, and so needs far more accurate slabs.
+pub(super) fn blur_across(case: &Case, depth: usize) -> f64 {
+    let (slabs, reach, directions) = (case.slabs(), case.reach(), directions(case, depth));
+    let of_rule = |open| {
+        let slab = slabs.of(open).first()?;
+        let across: f64 = across(slabs.terms(slab), &directions[0], &reach).sum();
+        let error = slab.offset.hi() - slab.offset.lo();
+        Some(error / (error + (slab.high - slab.low) + 2.0 * across)).filter(|share| share.is_finite())
+    };
+    let shares: Vec<f64> = sample(case, 12, depth).filter_map(of_rule).collect();
+    shares.iter().sum::<f64>() / shares.len().max(1) as f64
+}
+
+/// For each term, how far it varies on the box once a multiple of `direction` has cancelled the widest of them.
+fn across(terms: &[(usize, f64)], direction: &[f64], reach: &Reach) -> impl Iterator<Item = f64> {
+    let span = |axis: usize, part: f64| (part * reach.axes[axis].1).abs().max(0.0);
+    let widest = terms.iter().max_by(|a, b| span(a.0, direction[a.0]).total_cmp(&span(b.0, direction[b.0])));
+    let multiple = widest.map_or(0.0, |&(axis, part)| part / direction[axis]);
+    terms.iter().map(move |&(axis, part)| span(axis, part - multiple * direction[axis]))
+}
+
 /// For the first slab of a rule or, if most have a vector, for each component, the mean of its gradients, each turned to agree with the others.
 pub(super) fn directions(case: &Case, depth: usize) -> Vec<Vec<f64>> {
     let (slabs, reach) = (case.slabs(), case.reach());
@@ -71,21 +93,16 @@ pub(super) fn axis_by_slabs(case: &Case, directions: &[Vec<f64>], depth: usize) 
                 terms.iter().for_each(|&(axis, part)| effects[axis] += span(axis, part).abs() / radius);
                 continue;
             };
-            let product: f64 =
-                terms.iter().map(|&(axis, part)| span(axis, part) * span(axis, direction[axis])).sum();
-            let square: f64 = terms.iter().map(|&(axis, _)| span(axis, direction[axis]).powi(2)).sum();
             // A slab with one limit may be one side of a band.
             let band = if slab.high - slab.low < f64::INFINITY || slabs.of(open).len() == 1 {
                 slab.high - slab.low
             } else {
                 0.0
             };
-            let band =
-                band / 5.0 + (slab.offset.hi() - slab.offset.lo()) + radius / 100.0 * f64::from(band == 0.0);
+            let band = band / 5.0 + radius / 100.0 * f64::from(band == 0.0);
             let along = if slab.role == Role::Component { 1.5 } else { (band / radius).min(0.3) };
-            for &(axis, part) in terms {
-                let across = span(axis, part - direction[axis] * product / square).abs();
-                effects[axis] += (across.max(0.0) + along * span(axis, part).abs()) / radius;
+            for (&(axis, part), across) in terms.iter().zip(across(terms, direction, &reach)) {
+                effects[axis] += (across + along * span(axis, part).abs()) / radius;
             }
         }
     }

@@ -6,25 +6,32 @@ mod cuts;
 mod effects;
 mod extremes;
 mod geometry;
+mod inverse;
 mod linear;
+mod local_search;
 mod multipliers;
 mod notes;
 mod program;
+mod schedule;
 mod simplex;
-
-use maxncsp_interval::IntervalBox;
+mod suspects;
 
 use self::contraction::has_shrunk;
 pub(crate) use self::{
+    cuts::sorting_axis,
     effects::Effects,
     extremes::{far_axes, tiny_factor},
+    inverse::invert,
     notes::Notes,
+    schedule::Schedule,
+    suspects::{likely_points, roots},
 };
-use crate::case::{Case, Detail, Open, Split, Workspace};
-use crate::judge::{Aim, Judge, Truth};
-use crate::point::Root;
-use crate::rules::Rules;
-use crate::tree::Tree;
+use crate::trusted::case::{Case, Detail, Open, Split, Workspace};
+use crate::trusted::hunt::{Hunt, Suspect};
+use crate::trusted::judge::Truth;
+use crate::trusted::point::Root;
+use crate::trusted::rules::{Rules, Weight};
+use crate::trusted::tree::Tree;
 
 /// With this few rules open, it pays to look at each with derivatives.
 const FEW: usize = 8;
@@ -38,6 +45,9 @@ const MOST_CONTRACTIONS: usize = 40;
 /// Values of [`geometry::blur`]: above the first a slab is replaced, and above the second it is of no use.
 const STALE: f64 = 0.2;
 const ROUGH: f64 = 0.7;
+/// A slab is replaced above this [`geometry::blur_across`] too, once it has served for this many splits.
+const STALE_ACROSS: f64 = 0.3;
+const SPLITS_PER_SLAB: usize = 2;
 
 pub(crate) enum Advice {
     /// This box of the paving holds the case.
@@ -50,33 +60,36 @@ pub(crate) enum Advice {
 pub(crate) struct Adviser<'a> {
     rules: &'a Rules<'a>,
     paving: &'a Tree<'a>,
-    roots: &'a [Root<'a>],
+    roots: &'a [Root],
+    needed: Weight,
     space: Workspace<'a>,
-    /// A point that may refute the claim.
-    suspect: Option<Vec<f64>>,
+    suspects: Vec<Suspect>,
+    /// The work before the case in hand.
+    work_before: u64,
 }
 
 /// A step ends the examination of a case early with `Err`.
 type Step<T = ()> = Result<T, Advice>;
 
 impl<'a> Adviser<'a> {
-    pub fn new(rules: &'a Rules<'a>, paving: &'a Tree<'a>, roots: &'a [Root<'a>]) -> Self {
-        Self { rules, paving, roots, space: Workspace::new(rules), suspect: None }
+    pub fn new(hunt @ &Hunt { rules, paving, roots, .. }: &Hunt<'a>) -> Self {
+        let (needed, space) = (hunt.needed(), Workspace::new(rules));
+        Self { rules, paving, roots, needed, space, suspects: Vec::new(), work_before: 0 }
     }
 
     pub fn work(&self) -> u64 {
         self.space.judge.work
     }
 
-    pub fn judge(&mut self) -> &mut Judge<'a> {
-        &mut self.space.judge
-    }
-
-    /// Works on a case. Says what to do with what is left of it, and perhaps names a point to try.
-    pub fn examine(&mut self, case: &mut Case, notes: &mut Notes) -> (Advice, Option<Vec<f64>>) {
+    /// Works on a case. Says what to do with what is left of it, and perhaps names points to try.
+    pub fn examine(&mut self, case: &mut Case, notes: &mut Notes) -> (Advice, Vec<Suspect>) {
+        self.work_before = self.work();
         self.space.spend(200 + 20 * case.sides().len());
         let advice = self.steps(case, notes).map_or_else(|advice| advice, Advice::Split);
-        (advice, self.suspect.take())
+        if matches!(advice, Advice::Split(_)) && notes.boxes.is_empty() {
+            self.search_now_and_then(case);
+        }
+        (advice, std::mem::take(&mut self.suspects))
     }
 
     fn steps(&mut self, case: &mut Case, notes: &mut Notes) -> Step<Split> {
@@ -109,6 +122,7 @@ impl<'a> Adviser<'a> {
             }
             blur = self.evaluate(case, notes)?;
         }
+        self.solve_within_rounding(case, notes)?;
 
         let optional = self.equations(case).find(|open| !case.requires(open));
         if let Some(open) = optional.filter(|_| losses(case) <= MOST_LOST_EQUATIONS) {
@@ -148,9 +162,15 @@ impl<'a> Adviser<'a> {
             false => STALE,
         };
         let mut blur = geometry::blur(case, is_close, notes.depth);
-        if blur > allowed && notes.depth < notes.rough_until {
+        let is_stale = blur > allowed
+            || (!is_cheap
+                && notes.boxes.is_empty()
+                && notes.depth >= notes.fresh_at + SPLITS_PER_SLAB
+                && geometry::blur_across(case, notes.depth) > STALE_ACROSS);
+        if is_stale && notes.depth < notes.rough_until {
             case.evaluate(Detail::Intervals, &mut self.space);
-        } else if blur > allowed {
+        } else if is_stale {
+            notes.fresh_at = notes.depth;
             case.evaluate(if is_close { Detail::Lengths } else { Detail::Slabs }, &mut self.space);
             case.test_slabs(&mut self.space);
             blur = geometry::blur(case, false, notes.depth);
@@ -205,18 +225,6 @@ impl<'a> Adviser<'a> {
         Ok(())
     }
 
-    /// Suggests a point if the open rules allow it.
-    fn consider(&mut self, case: &Case, point: Vec<f64>) {
-        let (sides, mut slack) = (IntervalBox::from_point(&point), case.slack());
-        for open in case.open().iter().rev() {
-            if self.space.judge.rule(open.rule as usize, &sides, Aim::Plain) != Truth::Everywhere {
-                let Some(left) = slack.checked_sub(case.cost(open)) else { return };
-                slack = left;
-            }
-        }
-        self.suspect = Some(point);
-    }
-
     /// Finds the rules that can hold only on a face, which no amount of halving would show.
     fn judge_closely(&mut self, case: &mut Case, notes: &mut Notes) -> Step<Option<Split>> {
         if case.open().len() > FEW || notes.depth % 2 == 1 || !notes.boxes.is_empty() {
@@ -261,6 +269,7 @@ impl<'a> Adviser<'a> {
                 case.evaluate(Detail::Intervals, &mut self.space);
                 self.settled(case, notes)?;
                 self.consider(case, case.sides().mid());
+                self.search_in(case);
                 Err(Advice::Stop)
             }
         }

@@ -3,8 +3,8 @@
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, One, Signed, ToPrimitive, Zero};
 
-use crate::case::{Case, ExactMultiplier, Workspace};
-use crate::rules::Rules;
+use crate::trusted::case::{Case, ExactMultiplier, Workspace};
+use crate::trusted::rules::Rules;
 
 /// Elimination costs the cube of the rows, in ever longer numbers.
 const MOST_ROWS: usize = 400;

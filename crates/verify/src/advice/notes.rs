@@ -3,8 +3,8 @@
 use maxncsp_interval::Interval;
 
 use super::cuts::enters;
-use crate::case::Case;
-use crate::tree::{Tree, covers};
+use crate::trusted::case::Case;
+use crate::trusted::tree::{Tree, covers};
 
 pub(crate) struct Notes {
     /// The boxes of the paving that enter it.
@@ -12,6 +12,8 @@ pub(crate) struct Notes {
     /// How many of its sides were points when those were chosen.
     flat_sides: usize,
     pub(super) depth: usize,
+    /// The depth at which its slabs were made.
+    pub(super) fresh_at: usize,
     /// New slabs would be useless before this depth.
     pub(super) rough_until: usize,
 }
@@ -19,7 +21,7 @@ pub(crate) struct Notes {
 impl Notes {
     pub fn new(paving: &Tree, sides: &[Interval]) -> Self {
         let boxes = paving.select(|other| enters(other, sides));
-        Self { boxes, flat_sides: flat_sides(sides), depth: 0, rough_until: 0 }
+        Self { boxes, flat_sides: flat_sides(sides), depth: 0, fresh_at: 0, rough_until: 0 }
     }
 
     pub fn for_part(&self, paving: &Tree, part: &Case) -> Self {

@@ -4,8 +4,8 @@ use num_traits::ToPrimitive;
 
 use super::multipliers::exact_multipliers;
 use super::simplex::{FREE, Move, Simplex};
-use crate::case::{Case, Workspace};
-use crate::rules::Rules;
+use crate::trusted::case::{Case, Workspace};
+use crate::trusted::rules::Rules;
 
 /// The tableau is dense.
 const MOST_ENTRIES: usize = 8_000_000;
@@ -30,11 +30,13 @@ struct Row {
     scale: f64,
 }
 
-/// A variable of the model is `start + unit * column`.
+/// A variable of the model is `start + shift + unit * column`. Between neighbouring floats, the shift would be lost
+/// in the start.
 #[derive(Clone, Copy)]
 struct Column {
     axis: usize,
     start: f64,
+    shift: f64,
     unit: f64,
 }
 
@@ -182,8 +184,9 @@ impl<'a> Program<'a> {
     /// Where the program stands.
     pub fn point(&self, case: &Case) -> Vec<f64> {
         let mut point = case.sides().mid();
-        for (Column { axis, start, unit }, value) in self.columns.iter().zip(&self.simplex.values) {
-            point[*axis] = (start + unit * value).max(case.sides()[*axis].lo()).min(case.sides()[*axis].hi());
+        for (Column { axis, start, shift, unit }, value) in self.columns.iter().zip(&self.simplex.values) {
+            point[*axis] =
+                (start + (shift + unit * value)).max(case.sides()[*axis].lo()).min(case.sides()[*axis].hi());
         }
         point
     }
@@ -222,9 +225,10 @@ impl Row {
 
 /// A side too narrow for the simplex to see is left wider, so that rows stop its variable and give multipliers.
 fn bounds(case: &Case, columns: &[Column]) -> Vec<(f64, f64)> {
-    let of = |&Column { axis, start, unit }: &Column| {
+    let of = |&Column { axis, start, shift, unit }: &Column| {
         let side = case.sides()[axis];
-        let (low, high) = (((side.lo() - start) / unit).min(0.0), ((side.hi() - start) / unit).max(0.0));
+        let (low, high) =
+            (((side.lo() - start - shift) / unit).min(0.0), ((side.hi() - start - shift) / unit).max(0.0));
         if high - low < STRICTNESS && !side.is_point() { (-1.0, 1.0) } else { (low, high) }
     };
     columns.iter().map(of).collect()
@@ -244,7 +248,8 @@ fn slab_rows(case: &Case) -> (Vec<Row>, Vec<Column>) {
     }
     let column = |(axis, &(middle, unit)): (usize, &(f64, f64))| Column {
         axis,
-        start: slabs.origin[axis] + middle,
+        start: slabs.origin[axis],
+        shift: middle,
         unit,
     };
     (rows, reach.axes.iter().enumerate().map(column).collect())
@@ -274,6 +279,6 @@ fn exact_rows(rules: &Rules, case: &Case) -> (Vec<Row>, Vec<Column>) {
             }
         }
     }
-    let column = |axis| Column { axis, start: start(axis), unit: 1.0 / largest[axis] };
+    let column = |axis| Column { axis, start: start(axis), shift: 0.0, unit: 1.0 / largest[axis] };
     (rows, (0..sides.len()).map(column).collect())
 }

@@ -1,5 +1,6 @@
 //! True claims are accepted, and each kind of false one is rejected for the right reason.
 
+mod counterexamples;
 mod optima;
 mod points;
 

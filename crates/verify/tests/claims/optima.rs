@@ -4,7 +4,7 @@ use maxncsp_interval::{Interval, Relation};
 use maxncsp_model::{Condition, Constraint, Expr, Model, Score};
 use maxncsp_verify::{Claim, Finding, Guarantee, Verifier};
 
-use crate::check;
+use crate::{check, refutation};
 
 const INF: f64 = f64::INFINITY;
 
@@ -64,6 +64,20 @@ fn a_line_with_no_bounds_among_many_outliers() {
     assert!(is_proved(3.0, 12) && !is_proved(3.0, 11));
     // Only the search of far points can find lines this steep.
     assert!(!is_proved(4096.0, 11) && !is_proved(-4096.0, 11));
+}
+
+#[test]
+fn a_circle_whose_radius_may_be_far_larger_than_the_data() {
+    let (mut model, [cx, cy, radius]) = variables(-1e3, 1e3);
+    let place = |row, wave: fn(f64) -> f64, seed| match row {
+        0..30 => 20.0 * wave(f64::from(row)),
+        _ => 80.0 * scattered(row, seed) - 40.0,
+    };
+    let (x, y) = (column(90, |row| place(row, f64::cos, 1)), column(90, |row| place(row, f64::sin, 8)));
+    model.soft(((x - cx).hypot(y - cy) - radius).abs().le(0.01)).unwrap();
+    let mut claim = Claim::default();
+    claim.upper = Some(33.into());
+    assert!(Verifier::new(&model, &claim).with_effort(0.001).verify().unwrap().is_proved());
 }
 
 #[test]
@@ -164,7 +178,7 @@ fn a_system_is_complete_with_all_its_roots_and_only_then() {
         claim
     };
     assert!(check(&model, &claim(&roots)).is_proved());
-    assert_ne!(*check(&model, &claim(&roots[1..])).finding(Guarantee::Completeness), Finding::Proved);
+    assert_eq!(refutation(&model, &claim(&roots[1..]), Guarantee::Completeness), Some(roots[0].to_vec()));
     let mut moved = roots;
     moved[3][0] += 1e-12;
     assert_ne!(*check(&model, &claim(&moved)).finding(Guarantee::Completeness), Finding::Proved);

@@ -1,6 +1,7 @@
 //! `maxncsp-bench proofs`
 
 mod families;
+mod forgeries;
 mod writer;
 
 use std::{io::Write, time::Duration};
@@ -8,11 +9,14 @@ use std::{io::Write, time::Duration};
 use anyhow::{Context, bail, ensure};
 use clap::ValueEnum;
 use maxncsp::{
-    Algorithm, Goal, LoadOptions, Score, Settings, Status, claim_of, formats::parse, solve, verify::Verifier,
+    Algorithm, Goal, LoadOptions, Score, Settings, Status, claim_of,
+    formats::parse,
+    solve,
+    verify::{Claim, Verifier},
 };
 use rayon::prelude::*;
 
-use self::{families::Family, writer::Writer};
+use self::{families::Family, forgeries::forgeries, writer::Writer};
 use crate::{markdown, measure::seconds};
 
 /// The check of an answer gets so many times the cap of its search.
@@ -35,8 +39,12 @@ pub struct Args {
     /// Print each model whose answer is left undecided
     #[arg(long)]
     undecided: bool,
+    /// Check two false claims made from each answer instead: a lowered optimum, and a dropped region
+    #[arg(long)]
+    forged: bool,
 }
 
+/// What the checker made of one claim.
 struct Trial {
     family: Family,
     was_stopped: bool,
@@ -51,9 +59,9 @@ impl Args {
         let families = if self.families.is_empty() { Family::value_variants() } else { &self.families };
         let trials = (0..self.count).into_par_iter().map(|index| {
             let (family, seed) = (families[index as usize % families.len()], self.seed.wrapping_add(index));
-            self.trial(family, seed).with_context(|| format!("--families {family} --seed {seed} --count 1"))
+            self.trials(family, seed).with_context(|| format!("--families {family} --seed {seed} --count 1"))
         });
-        let trials: Vec<Trial> = trials.collect::<Result<_, _>>()?;
+        let trials: Vec<Trial> = trials.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
         for account in trials.iter().flat_map(|trial| &trial.account) {
             writeln!(out, "{account}")?;
         }
@@ -70,13 +78,17 @@ impl Args {
             Vec::from_iter([name].into_iter().chain(counts.map(|count| count.to_string())))
         };
         let rows = families.iter().map(|&family| row(family.to_string(), &|trial| trial.family == family));
-        let header = ["Family", "Models", "Stopped by the cap", "Proved", "Undecided", "Rejected"];
+        let claims = if self.forged { "Forgeries" } else { "Models" };
+        let header = ["Family", claims, "Stopped by the cap", "Proved", "Undecided", "Rejected"];
         markdown::table(out, &header, Vec::from_iter(rows.chain([row("All".into(), &|_| true)])))?;
-        ensure!(!trials.iter().any(|trial| trial.is_rejected), "the checker rejected the answers above");
+        ensure!(
+            !trials.iter().any(|trial| if self.forged { trial.is_proved } else { trial.is_rejected }),
+            "the checker and the solver disagree on the models above"
+        );
         Ok(())
     }
 
-    fn trial(&self, family: Family, seed: u64) -> anyhow::Result<Trial> {
+    fn trials(&self, family: Family, seed: u64) -> anyhow::Result<Vec<Trial>> {
         let mut writer = Writer::new(seed);
         family.write(&mut writer);
         let settings = draw_settings(&mut writer, family).with_threads(1).with_time_limit(self.cap);
@@ -86,25 +98,21 @@ impl Args {
             Err(error) => bail!("{error}\n{text}"),
         };
         let solution = solve(&model, &settings)?;
-        let claim = claim_of(&solution);
-        let checked = Verifier::new(&model, &claim).with_time_limit(CHECKING_CAPS * self.cap).verify()?;
-        let (is_proved, is_rejected) = (checked.is_proved(), !checked.is_accepted());
-        let account = (is_rejected || (self.undecided && !is_proved)).then(|| {
-            let findings =
-                checked.findings().map(|(guarantee, finding)| format!("# {guarantee}: {finding:?}\n"));
-            format!(
-                "# {family}, seed {seed}: {:?}\n# {settings:?}\n{}{text}",
-                solution.status(),
-                String::from_iter(findings)
-            )
-        });
-        Ok(Trial {
-            family,
-            was_stopped: solution.status() == Status::Stopped,
-            is_proved,
-            is_rejected,
-            account,
-        })
+        let (claim, status) = (claim_of(&solution), solution.status());
+        let claims = if self.forged { forgeries(&model, &claim) } else { vec![("the answer", claim)] };
+        let check = |(name, claim): &(&str, Claim)| {
+            let checked = Verifier::new(&model, claim).with_time_limit(CHECKING_CAPS * self.cap).verify()?;
+            let (is_proved, is_rejected) = (checked.is_proved(), !checked.is_accepted());
+            let is_wrong = if self.forged { is_proved } else { is_rejected };
+            let account = (is_wrong || (self.undecided && !is_proved && !is_rejected)).then(|| {
+                let findings =
+                    checked.findings().map(|(guarantee, finding)| format!("# {guarantee}: {finding:?}\n"));
+                let findings = String::from_iter(findings);
+                format!("# {family}, seed {seed}: {status:?}, {name}\n# {settings:?}\n{findings}{text}")
+            });
+            Ok(Trial { family, was_stopped: status == Status::Stopped, is_proved, is_rejected, account })
+        };
+        claims.iter().map(check).collect()
     }
 }
 

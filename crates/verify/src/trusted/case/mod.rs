@@ -1,10 +1,11 @@
 //! A part of the search for a point, and the rules of inference that act on it.
 //!
 //! Nothing outside this module can write to a [`Case`]'s fields, and each method keeps every point sought
-//! whatever its arguments are. So the code that chooses them is trusted only not to put a new case in its place.
+//! whatever its arguments are.
 
 mod affine;
 mod combination;
+mod equations;
 mod exact;
 mod linearise;
 mod narrow;
@@ -12,8 +13,7 @@ mod slabs;
 mod sweep;
 mod taylor;
 #[cfg(test)]
-mod tests;
-mod uniqueness;
+pub(super) mod tests;
 
 use std::sync::Arc;
 
@@ -22,8 +22,8 @@ use maxncsp_interval::{Interval, IntervalBox};
 pub(crate) use self::exact::ExactMultiplier;
 pub(crate) use self::linearise::Detail;
 pub(crate) use self::slabs::{Reach, Role, Slab, Slabs};
-use crate::judge::{Aim, Judge, Truth};
-use crate::rules::{HARD, Rules, Weight};
+use crate::trusted::judge::{Aim, Judge, Truth};
+use crate::trusted::rules::{HARD, Rules, Weight};
 
 /// A rule that is still undecided in a case.
 #[derive(Clone, Copy)]
@@ -77,7 +77,7 @@ impl<'a> Workspace<'a> {
 
 impl<'a> Case<'a> {
     /// The points of `sides` that satisfy the hard rules, and soft ones of the weight `needed`.
-    pub fn new(rules: &'a Rules<'a>, sides: IntervalBox, needed: Weight) -> Self {
+    pub(super) fn new(rules: &'a Rules<'a>, sides: IntervalBox, needed: Weight) -> Self {
         let open = |rule| Open { rule: rule as u32, is_kept: false, is_whole: false, slabs: [0, 0] };
         let slack = rules.total_weight().checked_sub(needed);
         Self {
@@ -122,7 +122,7 @@ impl<'a> Case<'a> {
     }
 
     /// The parts, which between them hold every point of the case.
-    pub fn split(mut self, split: &Split) -> Vec<Self> {
+    pub(super) fn split(mut self, split: &Split) -> Vec<Self> {
         let mut parts = Vec::new();
         match split {
             &Split::Axis(axis, ref cuts) => {

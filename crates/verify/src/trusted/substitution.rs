@@ -6,13 +6,13 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
 
-use crate::hunt::Hunt;
-use crate::point::LinearRow;
-use crate::rules::Rules;
+use crate::trusted::hunt::Hunt;
+use crate::trusted::point::LinearRow;
+use crate::trusted::rules::Rules;
 
 impl Hunt<'_> {
     /// Whether no point sought is in `sides`: where one variable is 0, where it is above, and where below.
-    pub fn clears_by_logarithms(&self, axis: usize, sides: &IntervalBox) -> bool {
+    pub(super) fn clears_by_logarithms(&self, axis: usize, sides: &IntervalBox) -> bool {
         let clears = |model: &Model, side| {
             let mut sides = sides.clone();
             sides[axis] = side;
@@ -29,7 +29,7 @@ impl Hunt<'_> {
     /// Whether no point sought in `sides` is `radius` or more in size on one of the `far` axes.
     ///
     /// Such a point has a largest of those coordinates, `±1 / w`. The others are `u / w` with `u` in [-1, 1].
-    pub fn clears_beyond(&self, far: &[usize], radius: f64, sides: &IntervalBox) -> bool {
+    pub(super) fn clears_beyond(&self, far: &[usize], radius: f64, sides: &IntervalBox) -> bool {
         let clears_face = |(largest, sign): (usize, f64)| {
             let mut face = sides.clone();
             for &axis in far {

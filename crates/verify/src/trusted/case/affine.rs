@@ -3,7 +3,7 @@
 use maxncsp_interval::{BinaryOp, Enclosure, Interval, UnaryOp};
 
 use super::taylor::{Operand, Taylor, binary, unary};
-use crate::formula::{Formula, Node};
+use crate::trusted::formula::{Formula, Node};
 
 /// A rounded sum or product is off by this share of its size at most, underflow aside.
 const ROUNDING: f64 = f64::EPSILON / 2.0;

@@ -2,6 +2,8 @@
 
 use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 
+use crate::advice::sorting_axis;
+
 const LEAF: usize = 8;
 
 pub(crate) struct Tree<'a> {
@@ -46,8 +48,7 @@ impl Branch {
         if members.len() <= LEAF || dimension == 0 {
             return Self { hull: hull_of(boxes, members), content: Content::Boxes(members.to_vec()) };
         }
-        let breadths = (0..dimension).map(|axis| (axis, breadth(boxes, members, axis)));
-        let axis = breadths.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(axis, _)| axis);
+        let axis = sorting_axis(boxes, members);
         let middle = members.len() / 2;
         members.select_nth_unstable_by(middle, |&a, &b| boxes[a][axis].lo().total_cmp(&boxes[b][axis].lo()));
         let (lower, upper) = members.split_at_mut(middle);
@@ -55,18 +56,6 @@ impl Branch {
         let (lower, upper) = rayon::join(|| half(lower), || half(upper));
         Self { hull: lower.hull.hull(&upper.hull), content: Content::Halves(Box::new([lower, upper])) }
     }
-}
-
-/// How many of a sample's pairs lie apart on an axis. Counting, unlike measuring, needs no units.
-fn breadth(boxes: &[&[Interval]], members: &[usize], axis: usize) -> f64 {
-    let (first, second) = members.split_at(members.len() / 2);
-    let pairs = first.iter().zip(second.iter().rev()).step_by(first.len().div_ceil(64));
-    let apart = pairs.map(|(&a, &b)| (boxes[a][axis], boxes[b][axis])).map(|(a, b)| {
-        let gap = (a.lo() - b.hi()).max(b.lo() - a.hi());
-        // Far pairs count for a little more than touching ones, which breaks ties.
-        if gap > 0.0 { 1.0 + (gap / a.hull(b).width()).min(1.0) } else { f64::from(gap == 0.0 && a != b) }
-    });
-    apart.sum()
 }
 
 /// The hull of the `members` of `boxes`. It has no sides if there are none.

@@ -5,32 +5,35 @@ mod graph;
 mod krawczyk;
 mod linear;
 
-use maxncsp_interval::{Interval, IntervalBox, Relation};
-use maxncsp_model::{Condition, Expr};
+use maxncsp_interval::{BinaryOp, Interval, IntervalBox, Relation};
+use maxncsp_model::{Condition, ConditionKind, Expr};
 
 use self::graph::{Graph, Standing};
-pub(crate) use self::krawczyk::invert;
+pub(super) use self::krawczyk::preconditioner;
 pub(crate) use self::linear::{LinearRow, linear_rows};
-use crate::judge::Judge;
-use crate::proof::{Proof, prove};
-use crate::rules::Rules;
+use crate::trusted::judge::Judge;
+use crate::trusted::proof::{Proof, prove};
+use crate::trusted::rules::Rules;
 use crate::{Finding, Location};
 
 /// Intervals get this much work on the small box round a point, before fractions and Newton's test take over.
 const INTERVAL_WORK: u64 = 2_000;
 
 /// A point of a claim: floats, and where the real point is if they only stand for it.
-#[derive(Clone, Copy)]
-pub(crate) struct Root<'a> {
-    pub point: &'a [f64],
-    pub location: Option<&'a Location>,
+pub(crate) struct Root {
+    pub point: Vec<f64>,
+    pub location: Option<Location>,
 }
 
-impl Root<'_> {
+impl Root {
+    pub fn new(point: &[f64], location: &Option<Location>) -> Self {
+        Self { point: point.to_vec(), location: location.clone() }
+    }
+
     /// A box that holds the real point.
     pub fn sides(&self) -> IntervalBox {
-        match self.location {
-            None => IntervalBox::from_point(self.point),
+        match &self.location {
+            None => IntervalBox::from_point(&self.point),
             Some(Location::Within(sides)) => sides.clone(),
             Some(Location::Exact(exact)) => exact.iter().map(|x| x.enclosure()).collect(),
         }
@@ -39,7 +42,7 @@ impl Root<'_> {
 
 /// Whether the point lies in the domain and satisfies the hard rules and `subset`. Reasons call it `name`.
 pub(crate) fn check(rules: &Rules, name: &str, root: &Root, subset: &[usize]) -> Finding {
-    let (Root { point, location }, sides) = (*root, root.sides());
+    let (Root { point, location }, sides) = (root, root.sides());
     let refuted = |reason: String| Finding::refuted_at(point.to_vec(), format!("{name} {reason}"));
     let unproved =
         |reason: String| Finding::Unproved { reason: format!("{name} {reason}"), boxes: 0, volume: 0.0 };
@@ -55,32 +58,19 @@ pub(crate) fn check(rules: &Rules, name: &str, root: &Root, subset: &[usize]) ->
     }
 
     let (mut graph, mut equations, mut doubt) = (Graph::new(&sides, exact), Vec::new(), None);
-    let mut require = |condition: &Condition, row: usize, what: [&dyn Fn() -> String; 2]| {
+    let (bounds, mut judge) = (doubtful_bounds(rules, &sides), Judge::new(rules));
+    let open = rules.hard().chain(subset.iter().copied()).take_while(|_| !rules.is_stopped());
+    let open = open.filter(|&rule| !matches!(prove(&mut judge, rule, &sides, INTERVAL_WORK), Proof::Done));
+    let open = open.map(|rule| (rules.condition(rule), Some(rule)));
+    for ((condition, row), rule) in bounds.iter().map(|bound| ((bound, 0), None)).chain(open) {
+        let fault = |fails, is| match rule {
+            Some(rule) => format!("{fails} {}", rules.name(rule)),
+            None => format!("{is} outside the domain"),
+        };
         match graph.standing(condition, false, row) {
-            Standing::Fails => return Some(refuted(what[0]())),
+            Standing::Fails => return refuted(fault("fails", "is")),
             Standing::HoldsIfZero(more) => equations.extend(more),
-            Standing::Unknown => doubt = doubt.take().or_else(|| Some(what[1]())),
-        }
-        None
-    };
-    for bound in doubtful_bounds(rules, &sides) {
-        let what = [
-            &(|| "is outside the domain".to_owned()) as _,
-            &(|| "may be outside the domain".to_owned()) as _,
-        ];
-        if let Some(refutation) = require(&bound, 0, what) {
-            return refutation;
-        }
-    }
-    let mut judge = Judge::new(rules);
-    for rule in rules.hard().chain(subset.iter().copied()).take_while(|_| !rules.is_stopped()) {
-        if !matches!(prove(&mut judge, rule, &sides, INTERVAL_WORK), Proof::Done) {
-            let (condition, row) = rules.condition(rule);
-            let [fails, may_fail] =
-                ["fails", "may fail"].map(|verb| move || format!("{verb} {}", rules.name(rule)));
-            if let Some(refutation) = require(condition, row, [&fails, &may_fail]) {
-                return refutation;
-            }
+            Standing::Unknown => doubt = doubt.or_else(|| Some(fault("may fail", "may be"))),
         }
     }
     if let Some(reason) = doubt {
@@ -96,6 +86,15 @@ pub(crate) fn check(rules: &Rules, name: &str, root: &Root, subset: &[usize]) ->
 pub(crate) fn holds_exactly(rules: &Rules, rule: usize, sides: &[Interval]) -> bool {
     let (condition, row) = rules.condition(rule);
     matches!(Graph::new(sides, None).standing(condition, false, row), Standing::HoldsIfZero(equations) if equations.is_empty())
+}
+
+/// Encloses `left - right` at a point where it is defined, for a rule that compares the two.
+pub(crate) fn residual(rules: &Rules, rule: usize, point: &[Interval]) -> Interval {
+    let ((condition, row), mut graph) = (rules.condition(rule), Graph::new(point, None));
+    let ConditionKind::Compare(left, _, right) = condition.kind() else { return Interval::ENTIRE };
+    let [left, right] = graph.read([left, right], row);
+    let difference = graph.binary(BinaryOp::Sub, left, right);
+    graph.values[difference].value
 }
 
 /// The bounds of the domain that are not plainly met on all of `sides`.

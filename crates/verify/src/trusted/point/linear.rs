@@ -8,8 +8,8 @@ use num_traits::One;
 
 use super::fractions::{CONSTANT, Form, linear_form};
 use super::graph::Graph;
-use crate::formula::Node;
-use crate::rules::Rules;
+use crate::trusted::formula::Node;
+use crate::trusted::rules::Rules;
 
 /// `terms · x + constant` is below 0 or, unless it is strict, equal to 0.
 pub(crate) struct LinearRow {

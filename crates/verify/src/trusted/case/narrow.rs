@@ -3,8 +3,8 @@
 use maxncsp_interval::{BinaryOp, Enclosure, Interval, Verdict};
 
 use super::{Case, Workspace};
-use crate::formula::Node;
-use crate::rules::{Inequality, Logic, Rules};
+use crate::trusted::formula::Node;
+use crate::trusted::rules::{Inequality, Logic, Rules};
 
 impl Case<'_> {
     /// Shrinks the box to where an open rule can hold, if it is required.
@@ -61,7 +61,7 @@ impl Narrowing {
         sides: &mut [Interval],
     ) -> bool {
         let (formula, Self { values, ranges, work }) = (&rules.formulas[tests[0].formula], self);
-        formula.evaluate_each(0..formula.nodes.len(), row, |index| sides[formula.axes[index]], values);
+        formula.evaluate_on(row, sides, values);
         *work += 3 * formula.nodes.len() as u64;
         ranges.clear();
         ranges.resize(values.len(), None);

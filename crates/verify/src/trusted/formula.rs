@@ -14,6 +14,17 @@ pub(crate) enum Node {
     Binary(BinaryOp, usize, usize),
 }
 
+impl Node {
+    fn operands(self) -> impl Iterator<Item = usize> {
+        let operands = match self {
+            Self::Variable(_) | Self::Fixed(_) => [None, None],
+            Self::Unary(_, a) => [Some(a), None],
+            Self::Binary(_, a, b) => [Some(a), Some(b)],
+        };
+        operands.into_iter().flatten()
+    }
+}
+
 /// An operand while a formula is built. A fixed value gets a slot only if a step reads it.
 #[derive(Clone, Copy)]
 pub(crate) enum Term {
@@ -26,7 +37,7 @@ pub(crate) struct Formula {
     pub nodes: Vec<Node>,
     /// The model's axis for each variable of the formula.
     pub axes: Vec<usize>,
-    /// Every slot, and those whose value differs from row to row.
+    /// The slots that are needed, and those of them whose value differs from row to row.
     pub slots: Vec<usize>,
     pub slots_by_row: Vec<usize>,
     /// One value, or one for each row.
@@ -34,21 +45,26 @@ pub(crate) struct Formula {
 }
 
 impl Formula {
-    /// Encloses every node. `sides` has one interval for each of [`axes`](Self::axes).
+    /// Encloses every node that is needed. `sides` has one interval for each of [`axes`](Self::axes).
     pub fn evaluate(&self, row: usize, sides: &[Interval], values: &mut Vec<Enclosure>) {
-        self.evaluate_each(0..self.nodes.len(), row, |index| sides[index], values);
+        self.evaluate_each(&self.slots, row, |index| sides[index], values);
+    }
+
+    /// The same on a box of the model.
+    pub fn evaluate_on(&self, row: usize, sides: &[Interval], values: &mut Vec<Enclosure>) {
+        self.evaluate_each(&self.slots, row, |index| sides[self.axes[index]], values);
     }
 
     /// Encloses the nodes in `slots`, given the others.
     pub fn evaluate_each(
         &self,
-        slots: impl IntoIterator<Item = usize>,
+        slots: &[usize],
         row: usize,
         side: impl Fn(usize) -> Interval,
         values: &mut Vec<Enclosure>,
     ) {
         values.resize(self.nodes.len(), Interval::ZERO.into());
-        for slot in slots {
+        for &slot in slots {
             values[slot] = match self.nodes[slot] {
                 Node::Variable(index) => side(index).into(),
                 Node::Fixed(index) => cell(&self.fixed[index], row),
@@ -69,24 +85,19 @@ impl Formula {
         Node::Fixed(self.fixed.len() - 1)
     }
 
+    /// For each slot, how many paths lead to it from the `roots`.
+    fn paths(&self, roots: &[usize]) -> Vec<u8> {
+        let mut paths = vec![0u8; self.nodes.len()];
+        roots.iter().for_each(|&root| paths[root] += 1);
+        for (slot, node) in self.nodes.iter().enumerate().rev() {
+            node.operands().for_each(|operand| paths[operand] = paths[operand].saturating_add(paths[slot]));
+        }
+        paths
+    }
+
     /// Whether a variable reaches two slots by more than one path. If none does, plain intervals are exact.
     pub fn repeats_a_variable(&self, roots: [usize; 2]) -> bool {
-        let mut paths = vec![0u8; self.nodes.len()];
-        for root in roots {
-            paths[root] += 1;
-        }
-        for (slot, node) in self.nodes.iter().enumerate().rev() {
-            let operands = match *node {
-                Node::Variable(_) if paths[slot] > 1 => return true,
-                Node::Variable(_) | Node::Fixed(_) => [None, None],
-                Node::Unary(_, a) => [Some(a), None],
-                Node::Binary(_, a, b) => [Some(a), Some(b)],
-            };
-            for operand in operands.into_iter().flatten() {
-                paths[operand] = paths[operand].saturating_add(paths[slot]);
-            }
-        }
-        false
+        self.nodes.iter().zip(self.paths(&roots)).any(|pair| matches!(pair, (Node::Variable(_), 2..)))
     }
 }
 
@@ -133,21 +144,18 @@ impl Builder {
         (terms[flat.roots()[0]], terms[flat.roots()[1]])
     }
 
-    pub fn finish(mut self) -> Formula {
+    /// The formula for the values of the slots `roots`.
+    pub fn finish(mut self, roots: &[usize]) -> Formula {
         for (index, values) in self.formula.fixed.iter_mut().enumerate() {
             if !self.slots.contains_key(&Node::Fixed(index)) {
                 *values = Vec::new();
             }
         }
+        let paths = self.formula.paths(roots);
         let Formula { nodes, slots, slots_by_row, fixed, .. } = &mut self.formula;
-        for (slot, node) in nodes.iter().enumerate() {
-            let is_by_row = |slot: &usize| slots_by_row.binary_search(slot).is_ok();
-            let differs = match node {
-                Node::Variable(_) => false,
-                Node::Fixed(index) => fixed[*index].len() != 1,
-                Node::Unary(_, a) => is_by_row(a),
-                Node::Binary(_, a, b) => is_by_row(a) || is_by_row(b),
-            };
+        for (slot, node) in nodes.iter().enumerate().filter(|&(slot, _)| paths[slot] > 0) {
+            let differs = matches!(*node, Node::Fixed(index) if fixed[index].len() != 1)
+                || node.operands().any(|operand| slots_by_row.binary_search(&operand).is_ok());
             slots.push(slot);
             slots_by_row.extend(differs.then_some(slot));
         }

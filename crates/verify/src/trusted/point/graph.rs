@@ -7,7 +7,7 @@ use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
 use super::fractions;
-use crate::formula::{Formula, Node};
+use crate::trusted::formula::{Formula, Node};
 
 /// Two slots that are to be equal, the lesser first.
 pub(super) type Equation = [usize; 2];
@@ -33,7 +33,7 @@ pub(super) struct Graph<'a> {
     pub formula: Formula,
     /// The value of each slot, if it is a known fraction.
     pub exact: Vec<Option<BigRational>>,
-    values: Vec<Enclosure>,
+    pub values: Vec<Enclosure>,
     slots: FxHashMap<Key, usize>,
     /// Leaves are known by their addresses, so they must outlive the graph.
     leaves: Vec<Expr>,
@@ -147,7 +147,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    fn binary(&mut self, op: BinaryOp, a: usize, b: usize) -> usize {
+    pub fn binary(&mut self, op: BinaryOp, a: usize, b: usize) -> usize {
         let operands = self.exact[a].as_ref().zip(self.exact[b].as_ref());
         let is = |value| self.values[b] == Interval::point(value).into();
         match (operands.and_then(|(a, b)| fractions::binary(op, a, b)), op) {
@@ -197,6 +197,7 @@ impl<'a> Graph<'a> {
 
     fn push(&mut self, key: Key, node: Node, value: Enclosure, exact: Option<BigRational>) -> usize {
         self.slots.insert(key, self.values.len());
+        self.formula.slots.push(self.values.len());
         self.formula.nodes.push(node);
         self.values.push(value);
         self.exact.push(exact);

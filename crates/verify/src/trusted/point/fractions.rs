@@ -8,8 +8,8 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::graph::{Equation, Graph};
 use super::krawczyk::MOST_UNKNOWNS;
-use crate::formula::Node;
-use crate::rules::Rules;
+use crate::trusted::formula::Node;
+use crate::trusted::rules::Rules;
 
 /// A larger operand is enclosed in an interval instead.
 const MOST_BITS: u64 = 1 << 17;

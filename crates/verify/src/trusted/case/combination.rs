@@ -5,7 +5,7 @@ use std::sync::Arc;
 use maxncsp_interval::Interval;
 
 use super::{Case, Workspace};
-use crate::rules::Weight;
+use crate::trusted::rules::Weight;
 
 impl Case<'_> {
     /// Adds up slabs, each given as an open rule's position, a slab's number and a multiplier, which takes the

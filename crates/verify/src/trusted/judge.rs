@@ -2,8 +2,8 @@
 
 use maxncsp_interval::{Enclosure, Interval, Relation, Verdict};
 
-use crate::derivative::Gradient;
-use crate::rules::{Inequality, Logic, Rules};
+use crate::trusted::derivative::Gradient;
+use crate::trusted::rules::{Inequality, Logic, Rules};
 
 /// Pushing some variables to a face can make the function monotone in others.
 const PUSHES: usize = 4;
@@ -55,17 +55,8 @@ pub(crate) struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     pub fn new(rules: &'a Rules<'a>) -> Self {
-        Self {
-            rules,
-            work: 0,
-            loaded: None,
-            on_box: Vec::new(),
-            reduced: Vec::new(),
-            on_reduced: Vec::new(),
-            centre: Vec::new(),
-            on_centre: Vec::new(),
-            gradient: Gradient::default(),
-        }
+        let (work, loaded, on_box, reduced, on_reduced, centre, on_centre, gradient) = Default::default();
+        Self { rules, work, loaded, on_box, reduced, on_reduced, centre, on_centre, gradient }
     }
 
     pub fn rule(&mut self, rule: usize, sides: &[Interval], aim: Aim) -> Truth {
@@ -214,48 +205,5 @@ impl<'a> Judge<'a> {
             }
         }
         (at_centre, range)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use maxncsp_model::{Model, arb_condition, reference_verdict};
-    use proptest::prelude::*;
-    use proptest::test_runner::{Config, RngSeed};
-
-    use super::*;
-
-    fn arb_side() -> impl Strategy<Value = Interval> {
-        let width = prop::sample::select(vec![0.0, 0.01, 0.25, 0.25, 1.0, 3.0]);
-        (-12..12, width)
-            .prop_map(|(lo, width)| Interval::new(f64::from(lo) / 4.0, f64::from(lo) / 4.0 + width))
-    }
-
-    proptest! {
-        #![proptest_config(Config {
-            cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default()
-        })]
-
-        #[test]
-        fn no_point_of_a_box_contradicts_its_verdict(condition in arb_condition(2), x in arb_side(), y in arb_side()) {
-            let mut model = Model::new();
-            for name in ["x", "y"] {
-                model.var(name, -9.0, 9.0)?;
-            }
-            model.soft(condition.clone())?;
-            let watch = crate::watch::Watch::new(None, &|| false, None);
-            let rules = Rules::new(&model, &watch);
-            let truth = Judge::new(&rules).rule(0, &[x, y], Aim::DecideOrFace);
-            let grid = |side: Interval| [side.lo(), side.lo().midpoint(side.mid()), side.mid(), side.hi()];
-            for point in grid(x).into_iter().flat_map(|x| grid(y).map(|y| [x, y])) {
-                let impossible = match truth {
-                    Truth::Everywhere => Verdict::HoldsNowhere,
-                    Truth::Nowhere => Verdict::HoldsEverywhere,
-                    Truth::OnlyOn(face) if point[face.axis] != face.at => Verdict::HoldsEverywhere,
-                    _ => continue,
-                };
-                prop_assert_ne!(reference_verdict(&condition, 0, &point.map(Interval::point)), impossible);
-            }
-        }
     }
 }

@@ -1,20 +1,23 @@
 //! Whatever the advice, no rule of inference loses a point that is sought.
 
 use maxncsp_interval::Verdict;
-use maxncsp_model::{Condition, Constraint, Expr, Model, arb_condition, reference_verdict};
+use maxncsp_model::{Condition, Constraint, Expr, Fraction, Model, arb_condition, reference_verdict};
+use num_rational::BigRational;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 use crate::advice::{Advice, Adviser, Notes};
-use crate::point::Root;
-use crate::tree::Tree;
+use crate::trusted::hunt::{Hunt, Quarry};
+use crate::trusted::point::Root;
+use crate::trusted::tree::Tree;
 use crate::watch::Watch;
 
 /// One use of a rule of inference. Positions wrap round the open rules.
 #[derive(Clone, Debug)]
 enum Hint {
     Evaluate(u8),
+    LineariseExactly,
     TestSlabs,
     Sweep([i8; 2], usize),
     Combine(Vec<(usize, usize, i8)>),
@@ -33,6 +36,7 @@ fn arb_hint() -> impl Strategy<Value = Hint> {
     let (parts, place) = (|| prop::collection::vec((0..9usize, 0..2usize, -3..4i8), 1..4), || -8..9i8);
     prop_oneof![
         (0..3u8).prop_map(Hint::Evaluate),
+        Just(Hint::LineariseExactly),
         Just(Hint::TestSlabs),
         ([-3..4i8, -3..4i8], 0..2usize).prop_map(|(direction, which)| Hint::Sweep(direction, which)),
         parts().prop_map(Hint::Combine),
@@ -47,7 +51,7 @@ fn arb_hint() -> impl Strategy<Value = Hint> {
     ]
 }
 
-fn quarter(count: i8) -> f64 {
+pub(crate) fn quarter(count: i8) -> f64 {
     f64::from(count) / 4.0
 }
 
@@ -57,6 +61,10 @@ fn follow<'a>(hint: &Hint, mut case: Case<'a>, space: &mut Workspace) -> Vec<Cas
         _ if count == 0 => {}
         Hint::Evaluate(detail) => {
             case.evaluate([Detail::Intervals, Detail::Slabs, Detail::Lengths][usize::from(detail)], space)
+        }
+        Hint::LineariseExactly => {
+            case.linearise_exactly(space);
+            case.test_slabs(space);
         }
         Hint::TestSlabs => case.test_slabs(space),
         Hint::Sweep(direction, which) => case.sweep(&direction.map(quarter), which, space),
@@ -72,7 +80,7 @@ fn follow<'a>(hint: &Hint, mut case: Case<'a>, space: &mut Workspace) -> Vec<Cas
         }
         Hint::Narrow(rule) => case.narrow(rule % count, space),
         Hint::JudgeClosely(rule) => drop(case.judge_closely(rule % count, space)),
-        Hint::Isolate(point) => case.isolate(&Root { point: &point.map(quarter), location: None }, space),
+        Hint::Isolate(point) => case.isolate(&Root::new(&point.map(quarter), &None), space),
         Hint::SplitAxis(axis, at) => return case.split(&Split::Axis(axis, vec![quarter(at)])),
         Hint::SplitRules(ref chosen) => return case.split(&Split::Rules(chosen.clone())),
         Hint::Slices(axis, at, rule) => {
@@ -82,10 +90,9 @@ fn follow<'a>(hint: &Hint, mut case: Case<'a>, space: &mut Workspace) -> Vec<Cas
         }
         Hint::Examine => {
             let paving = Tree::new(&[], Vec::new());
+            let hunt = Hunt { rules, quarry: Quarry::Feasible, paving: &paving, roots: &[], effort: 0.0 };
             let mut notes = Notes::new(&paving, &case.sides);
-            if let (Advice::Split(split), _) =
-                Adviser::new(rules, &paving, &[]).examine(&mut case, &mut notes)
-            {
+            if let (Advice::Split(split), _) = Adviser::new(&hunt).examine(&mut case, &mut notes) {
                 return case.split(&split);
             }
         }
@@ -95,7 +102,7 @@ fn follow<'a>(hint: &Hint, mut case: Case<'a>, space: &mut Workspace) -> Vec<Cas
 }
 
 /// Conditions with small whole coefficients, so that many pass exactly through points of the grid.
-fn arb_simple_condition() -> impl Strategy<Value = Condition> {
+pub(crate) fn arb_simple_condition() -> impl Strategy<Value = Condition> {
     (0..9, [-2..3i8, -2..3i8], -8..9i8, 0..6i8).prop_map(|(shape, [a, b], c, reach)| {
         let (x, y, reach) = (Expr::variable(0), Expr::variable(1), quarter(reach));
         let line = &x * f64::from(a) + &y * f64::from(b) + quarter(c);
@@ -112,7 +119,7 @@ fn arb_simple_condition() -> impl Strategy<Value = Condition> {
     })
 }
 
-fn model_of(conditions: &[(Condition, u32)], reach: f64) -> Model {
+pub(crate) fn model_of(conditions: &[(Condition, u32)], reach: f64) -> Model {
     let mut model = Model::new();
     for name in ["x", "y"] {
         model.var(name, -reach, reach).unwrap();
@@ -166,16 +173,37 @@ proptest! {
             }
         }
     }
+
+    #[test]
+    fn an_exact_slab_tells_which_neighbouring_floats_hold_a_root(root in 1..4000i64, shift in 1..300i64) {
+        // On the positive axis, the one solution of `(x + shift)² == value` is the fraction `root`.
+        let [root, shift] = [root, shift].map(|whole| BigRational::new(whole.into(), 997.into()));
+        let number = |exact: BigRational| Expr::from(Fraction::from(exact));
+        let equation = (Expr::variable(0) + number(shift.clone())).sqr().equals(number((&root + shift).pow(2)));
+        let (model, watch) = (model_of(&[(equation, 1)], 9.0), Watch::new(None, &|| false, None));
+        let rules = Rules::new(&model, &watch);
+        let mut low = Fraction::from(root.clone()).to_f64().next_down().next_down();
+        for _ in 0..4 {
+            let side = Interval::new(low, low.next_up());
+            let ends = [side.lo(), side.hi()].map(|end| BigRational::from_float(end).unwrap());
+            let (mut case, mut space) = (Case::new(&rules, [side; 2].into_iter().collect(), 1), Workspace::new(&rules));
+            case.linearise_exactly(&mut space);
+            case.test_slabs(&mut space);
+            prop_assert_eq!(!case.is_closed, ends[0] <= root && root <= ends[1]);
+            low = side.hi();
+        }
+    }
 }
 
 /// Checks the form of `expr` on a box against plain intervals at points of it.
 fn assert_form_holds(expr: &Expr, sides: [Interval; 2]) {
-    let mut builder = crate::formula::Builder::default();
+    let mut builder = crate::trusted::formula::Builder::default();
     let (term, _) = builder.read(expr, expr);
-    let (slot, formula) = (builder.slot(term), builder.finish());
+    let slot = builder.slot(term);
+    let formula = builder.finish(&[slot]);
     let evaluate = |sides: [Interval; 2]| {
         let mut values = Vec::new();
-        formula.evaluate_each(0..formula.nodes.len(), 0, |index| sides[formula.axes[index]], &mut values);
+        formula.evaluate_on(0, &sides, &mut values);
         values
     };
     let (values, origin) = (evaluate(sides), sides.map(Interval::mid));

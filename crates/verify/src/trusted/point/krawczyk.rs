@@ -1,10 +1,13 @@
 //! Krawczyk's test: a box that `x - C f(x)` maps into its own interior holds a zero of `f`.
 
+use std::collections::BTreeSet;
+
 use maxncsp_interval::Interval;
 
 use super::graph::Equation;
-use crate::derivative::Gradient;
-use crate::formula::Formula;
+use crate::advice::invert;
+use crate::trusted::derivative::Gradient;
+use crate::trusted::formula::Formula;
 
 /// The test is dense, so its cost grows with the cube of this.
 pub(crate) const MOST_UNKNOWNS: usize = 600;
@@ -37,7 +40,7 @@ impl System<'_> {
     }
 
     fn passes(&self, claimed: &[Interval], widening: f64) -> Option<bool> {
-        let (unknowns, inverse) = invert(&self.jacobian(&self.centre)?, claimed)?;
+        let (unknowns, inverse) = preconditioner(&self.jacobian(&self.centre)?, claimed)?;
         let mut sides = self.centre.clone();
         for &unknown in &unknowns {
             let margin = widening * claimed[unknown].width();
@@ -66,28 +69,15 @@ impl System<'_> {
     }
 }
 
-/// An unknown for each equation, and an approximate inverse of the Jacobian in those, by complete pivoting.
-pub(crate) fn invert(jacobian: &[Vec<Interval>], sides: &[Interval]) -> Option<(Vec<usize>, Vec<Vec<f64>>)> {
-    let (count, width) = (jacobian.len(), sides.len());
-    let augmented = |(index, row): (usize, &Vec<Interval>)| -> Vec<f64> {
-        let identity = (0..count).map(|column| f64::from(u8::from(column == index)));
-        row.iter().map(|slope| slope.mid()).chain(identity).collect()
-    };
-    let mut rows: Vec<Vec<f64>> = jacobian.iter().enumerate().map(augmented).collect();
-    let mut unknowns = Vec::new();
-    for done in 0..count {
-        let size = |&(row, column): &(usize, usize)| rows[row][column].abs() * sides[column].width();
-        let cells = (done..count).flat_map(|row| (0..width).map(move |column| (row, column)));
-        let (row, column) =
-            cells.filter(|cell| size(cell) > 0.0).max_by(|a, b| size(a).total_cmp(&size(b)))?;
-        rows.swap(done, row);
-        let pivot: Vec<f64> = rows[done].iter().map(|entry| entry / rows[done][column]).collect();
-        for row in &mut rows {
-            let factor = row[column];
-            row.iter_mut().zip(&pivot).for_each(|(entry, by)| *entry -= factor * by);
-        }
-        rows[done] = pivot;
-        unknowns.push(column);
-    }
-    Some((unknowns, rows.into_iter().map(|row| row[width..].to_vec()).collect()))
+/// A column of its own for each row of `matrix`, and any square matrix of floats. The tests pass only if that is
+/// near the inverse on those columns.
+pub(crate) fn preconditioner(
+    matrix: &[Vec<Interval>],
+    sides: &[Interval],
+) -> Option<(Vec<usize>, Vec<Vec<f64>>)> {
+    let is_full = |row: &Vec<f64>| row.len() == matrix.len() && row.iter().all(|entry| entry.is_finite());
+    invert(matrix, sides).filter(|(columns, inverse)| {
+        [columns.len(), BTreeSet::from_iter(columns).len(), inverse.len()] == [matrix.len(); 3]
+            && inverse.iter().all(is_full)
+    })
 }

@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use maxncsp_interval::{Interval, IntervalBox, Relation, UnaryOp, volume};
 use maxncsp_model::{Condition, Expr, Model, Score, Variable, internal::ClosedCondition};
 
-use crate::formula::{Builder, Formula, Term};
-use crate::point::{LinearRow, linear_rows};
+use crate::trusted::formula::{Builder, Formula, Term};
+use crate::trusted::point::{LinearRow, linear_rows};
 use crate::watch::Watch;
 
 /// A number of the largest decimal unit that divides all of a model's weights.
@@ -58,7 +58,7 @@ pub(crate) struct Rules<'a> {
 }
 
 impl<'a> Rules<'a> {
-    pub fn new(model: &'a Model, watch: &'a Watch<'a>) -> Self {
+    pub(super) fn new(model: &'a Model, watch: &'a Watch<'a>) -> Self {
         let (statements, mut formulas) = (model.constraints(), Vec::new());
         let (mut logic, mut axes) = (Vec::new(), Vec::new());
         for statement in statements {
@@ -231,7 +231,7 @@ fn comparison(left: &Expr, relation: Relation, right: &Expr, formulas: &mut Vec<
     };
     let slots: Vec<_> =
         pairs.into_iter().map(|(small, large)| [builder.slot(small), builder.slot(large)]).collect();
-    let formula = builder.finish();
+    let formula = builder.finish(slots.as_flattened());
     let parts = slots.into_iter().map(|[small, large]| {
         let repeats_a_variable = formula.repeats_a_variable([small, large]);
         Logic::Inequality(Inequality {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use maxncsp_interval::{BinaryOp, Enclosure, Interval, UnaryOp, Verdict};
 
 use super::{Case, Role, Slab, Slabs, Workspace};
-use crate::formula::{Formula, Node};
-use crate::judge::{Aim, Truth};
-use crate::rules::{Inequality, Logic};
+use crate::trusted::formula::{Formula, Node};
+use crate::trusted::judge::{Aim, Truth};
+use crate::trusted::rules::{Inequality, Logic};
 
 /// A formula gets no slab if its forms would have more coefficients than this.
 const MOST_COEFFICIENTS: usize = 4_000_000;
@@ -120,12 +120,7 @@ impl Pass<'_, '_> {
     fn inequality(&mut self, test: &Inequality, row: usize) -> Option<bool> {
         let formula = &self.space.judge.rules.formulas[test.formula];
         let slots = stale_slots(formula, &mut self.evaluated, (test.formula, row));
-        formula.evaluate_each(
-            slots.iter().copied(),
-            row,
-            |index| self.sides[formula.axes[index]],
-            &mut self.values,
-        );
+        formula.evaluate_each(slots, row, |index| self.sides[formula.axes[index]], &mut self.values);
         self.space.spend(slots.len());
         let (small, large) = (self.values[test.small], self.values[test.large]);
         match test.relation.verdict(small, large) {

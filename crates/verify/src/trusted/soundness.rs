@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 use rayon::prelude::*;
 
-use crate::judge::{Aim, Judge, Truth};
-use crate::point::Root;
-use crate::proof::{Proof, prove};
-use crate::rules::Rules;
-use crate::tree::{Branch, Content, Tree, hull_of};
-use crate::{Claim, Finding, point};
+use crate::trusted::judge::{Aim, Judge, Truth};
+use crate::trusted::point::{self, Root};
+use crate::trusted::proof::{Proof, prove};
+use crate::trusted::rules::Rules;
+use crate::trusted::tree::{Branch, Content, Tree, hull_of};
+use crate::{Claim, Finding};
 
 /// The work allowed for one rule on one box: at first, and for the few that need more.
 const QUICK_WORK: u64 = 5_000;
@@ -29,8 +29,8 @@ pub(crate) fn check(rules: &Rules, claim: &Claim, boxes: &[&[Interval]]) -> Find
         if claim.level.is_none_or(|level| rules.weight(subset) < level) {
             return Some(Finding::contradiction(format!("the subset of {name} does not reach the level")));
         }
-        Some(point::check(rules, &name, &Root { point, location: location.as_ref() }, subset))
-            .filter(Finding::rejects)
+        let check = || point::check(rules, &name, &Root::new(point, location), subset);
+        Some(with_default_float_mode(check)).filter(Finding::rejects)
     });
     fault.filter(|_| !inner.rejects()).unwrap_or(inner)
 }

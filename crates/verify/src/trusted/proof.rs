@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use maxncsp_interval::{Interval, IntervalBox};
 
 use crate::advice::Effects;
-use crate::judge::{Aim, Judge, Truth};
-use crate::rules::Logic;
+use crate::trusted::judge::{Aim, Judge, Truth};
+use crate::trusted::rules::Logic;
 
 pub(crate) enum Proof {
     Done,

@@ -3,7 +3,7 @@
 use maxncsp_interval::Interval;
 
 use super::{Case, Reach, Role, Slab, Workspace};
-use crate::rules::Weight;
+use crate::trusted::rules::Weight;
 
 impl Case<'_> {
     /// Projects the slabs of each open rule on `direction`; of a vector, only slab number `which`. A point can

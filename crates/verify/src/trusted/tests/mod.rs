@@ -1,0 +1,3 @@
+mod refutations;
+mod slopes;
+mod verdicts;
