@@ -23,7 +23,7 @@ pub(crate) use self::{
     extremes::{far_axes, tiny_factor},
     inverse::invert,
     notes::Notes,
-    schedule::Schedule,
+    schedule::{Schedule, is_completeness_first},
     suspects::{likely_points, roots},
 };
 use crate::trusted::case::{Case, Detail, Open, Split, Workspace};

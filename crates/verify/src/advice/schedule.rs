@@ -3,7 +3,10 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use crate::Claim;
 use crate::trusted::hunt::{Hunt, Task};
+use crate::trusted::rules::Rules;
+use crate::trusted::tree::Tree;
 
 /// The work allowed at effort 1, in interval operations: a minute or two of one core.
 const WORK: f64 = 5e9;
@@ -16,6 +19,15 @@ const DIVES_IN_A_ROUND: usize = 32;
 const DIVE_WORK: (u64, u64) = (2_000, 2_000_000);
 /// With about this much memory in waiting cases, the search turns depth-first.
 const WAITING_BYTES: usize = 200 << 20;
+
+/// In a small fit the two searches are nearly the same, and that for completeness spares most of the other.
+/// Elsewhere it can take far longer, and would leave the upper bound no time.
+pub(crate) fn is_completeness_first(claim: &Claim, rules: &Rules, paving: &Tree) -> bool {
+    const MOST_AXES: usize = 4;
+    const LEAST_RULES: usize = 50;
+    let is_bounded = paving.root.hull.iter().all(|side| side.is_bounded());
+    is_bounded && claim.level >= claim.upper && rules.dimension() <= MOST_AXES && rules.count() >= LEAST_RULES
+}
 
 pub(crate) struct Schedule {
     work: u64,

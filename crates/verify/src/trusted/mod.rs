@@ -17,6 +17,7 @@ mod substitution;
 mod tests;
 pub(crate) mod tree;
 
+use maxncsp_interval::IntervalBox;
 use maxncsp_model::Model;
 
 use self::hunt::{Hunt, Quarry};
@@ -50,12 +51,13 @@ pub(crate) fn check(
     let lower = settle(Guarantee::LowerBound, &|| check_lower(rules, claim));
     let overlap = settle(Guarantee::NoOverlap, &|| soundness::check_overlap(rules, claim, paving));
     let soundness = settle(Guarantee::Soundness, &|| soundness::check(rules, claim, &boxes));
-    let upper = settle(Guarantee::UpperBound, &|| check_upper(rules, claim, effort));
-    let completeness = settle(Guarantee::Completeness, &|| {
-        let Some(level) = claim.level else { return Finding::NotClaimed };
-        let (quarry, roots) = (Quarry::AtLeast(level), &advice::roots(claim, paving));
-        Hunt { rules, quarry, paving, roots, effort }.run(rules.outer.clone(), &[])
-    });
+    let complete = || settle(Guarantee::Completeness, &|| check_complete(rules, claim, paving, effort));
+    let early = advice::is_completeness_first(claim, rules, paving).then(complete);
+    // Then a point above the upper bound reaches the level, and so is in a box.
+    let is_confined = early == Some(Finding::Proved) && claim.level <= claim.upper && !boxes.is_empty();
+    let sides = if is_confined { rules.outer.intersect(&paving.root.hull) } else { rules.outer.clone() };
+    let upper = settle(Guarantee::UpperBound, &|| check_upper(rules, claim, &sides, effort));
+    let completeness = early.unwrap_or_else(complete);
     Ok(Verification::new([lower, upper, soundness, completeness, overlap], watch.has_stopped()))
 }
 
@@ -106,11 +108,17 @@ fn check_lower(rules: &Rules, claim: &Claim) -> Finding {
     point::check(rules, "the witness", &Root::new(point, &claim.witness_location), subset)
 }
 
-fn check_upper(rules: &Rules, claim: &Claim, effort: f64) -> Finding {
+fn check_complete(rules: &Rules, claim: &Claim, paving: &Tree, effort: f64) -> Finding {
+    let Some(level) = claim.level else { return Finding::NotClaimed };
+    let (quarry, roots) = (Quarry::AtLeast(level), &advice::roots(claim, paving));
+    Hunt { rules, quarry, paving, roots, effort }.run(rules.outer.clone(), &[])
+}
+
+fn check_upper(rules: &Rules, claim: &Claim, sides: &IntervalBox, effort: f64) -> Finding {
     let paving = &Tree::new(&[], Vec::new());
     let hunt = |quarry| Hunt { rules, quarry, paving, roots: &[], effort };
     let quarry = claim.upper.map_or(Quarry::Feasible, Quarry::Above);
-    let everywhere = hunt(quarry).run(rules.outer.clone(), &advice::likely_points(claim, rules));
+    let everywhere = hunt(quarry).run(sides.clone(), &advice::likely_points(claim, rules));
     let Some((within, most)) = claim.within.as_ref().filter(|_| !everywhere.rejects()) else {
         return everywhere;
     };

@@ -67,3 +67,22 @@ fn a_witness_that_can_be_improved_is_refuted_with_no_search_of_boxes() {
     claim.witness = Some((vec![0.1, 0.0], 0));
     assert!(verify_with_effort(&model, &claim, 0.0).unwrap().finding(Guarantee::UpperBound).rejects());
 }
+
+#[test]
+fn a_complete_paving_hides_no_point_above_the_upper_bound() {
+    // 30 rows hold near -1, and 31 near 1.
+    let mut model = Model::new();
+    let x = model.var("x", -9.0, 9.0).unwrap();
+    let centres = Expr::column((0..61).map(|row| if row < 30 { -1.0 } else { 1.0 }));
+    model.soft((x - centres).abs().le(0.1)).unwrap();
+    let paved = |upper: u32, level: u32, low, high| {
+        let mut claim = Claim::default();
+        (claim.upper, claim.level) = (Some(upper.into()), Some(level.into()));
+        claim.boundary_sides = vec![Interval::new(low, high)];
+        claim
+    };
+    assert!(check(&model, &paved(31, 31, 0.0, 8.0)).is_proved());
+    for claim in [paved(30, 30, -2.0, 8.0), paved(30, 30, -2.0, 0.0), paved(30, 32, 5.0, 6.0)] {
+        assert!(refutation(&model, &claim, Guarantee::UpperBound).unwrap()[0] > 0.0);
+    }
+}
