@@ -167,8 +167,18 @@ impl<S: Simd> Mask<S> {
     }
 
     #[inline(always)]
+    pub fn and(self, other: Self) -> Self {
+        Self { simd: self.simd, raw: self.simd.and_m64s(self.raw, other.raw) }
+    }
+
+    #[inline(always)]
+    pub fn bits(self) -> crate::lanes::Mask<S> {
+        crate::lanes::Mask(self.simd, self.raw)
+    }
+
+    #[inline(always)]
     pub fn any(self) -> bool {
-        crate::lanes::Mask(self.simd, self.raw).any()
+        self.bits().any()
     }
 }
 

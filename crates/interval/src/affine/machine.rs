@@ -32,6 +32,7 @@ impl WithSimd for Run<'_> {
                 2 => Unrolled::<2>(self).run(simd),
                 3 => Unrolled::<3>(self).run(simd),
                 4 => Unrolled::<4>(self).run(simd),
+                5 => Unrolled::<5>(self).run(simd),
                 6 => Unrolled::<6>(self).run(simd),
                 8 => Unrolled::<8>(self).run(simd),
                 _ => Unrolled::<0>(self).run(simd),

@@ -67,7 +67,6 @@ impl Plan {
         let axes = axes_of(&nodes, &order);
         let width = match axes.len() {
             0 | 1 => 2,
-            5 => 6,
             7 => 8,
             count => count,
         };

@@ -1,6 +1,5 @@
 //! The interpreter. Each instruction runs over all the vectors of a run before the next begins.
 
-use pulp::bytemuck::cast_slice;
 use pulp::{Simd, WithSimd};
 
 use super::fuse::Square;
@@ -8,7 +7,7 @@ use super::registers::{Place, Registers};
 use crate::affine::ranges;
 use crate::functions::SMALL_EXPONENT;
 use crate::lanes::{Bits, Lanes};
-use crate::{BinaryOp, Interval, Program, Step, UnaryOp};
+use crate::{BinaryOp, Enclosure, Interval, Program, Step, UnaryOp};
 
 #[derive(Clone, Copy)]
 enum Code {
@@ -31,6 +30,7 @@ enum Code {
     Power(u32),
     InversePower(u32),
     Quick(UnaryOp),
+    QuickPower(BinaryOp),
     EachUnary(UnaryOp),
     EachBinary(BinaryOp),
 }
@@ -74,8 +74,23 @@ impl Instruction {
     }
 
     pub fn quicken(&mut self) {
-        if let Code::EachUnary(op @ (UnaryOp::Sin | UnaryOp::Cos | UnaryOp::Exp | UnaryOp::Ln)) = self.code {
-            self.code = Code::Quick(op);
+        self.code = match self.code {
+            Code::EachUnary(op @ (UnaryOp::Sin | UnaryOp::Cos | UnaryOp::Exp | UnaryOp::Ln)) => {
+                Code::Quick(op)
+            }
+            Code::EachBinary(op @ (BinaryOp::Pow | BinaryOp::PowConst)) => Code::QuickPower(op),
+            code => code,
+        };
+    }
+
+    /// One lane of an operation that has a scalar form.
+    #[inline(always)]
+    fn of_lane(&self, registers: &Registers, lane: usize) -> Enclosure {
+        let a = registers.read(self.a, lane);
+        match self.code {
+            Code::EachUnary(op) | Code::Quick(op) => op.apply(a),
+            Code::EachBinary(op) | Code::QuickPower(op) => op.apply(a, registers.read(self.b, lane)),
+            _ => unreachable!("the other instructions run on vectors"),
         }
     }
 }
@@ -203,11 +218,13 @@ impl<'a> Execute<'a> {
                     Code::InversePower(n) => {
                         map!(|a, _| Lanes::splat(simd, Interval::ONE).div(a.powi(n)), where a.excludes_zero())
                     }
-                    Code::Quick(_) | Code::EachUnary(_) | Code::EachBinary(_) => break instruction,
+                    Code::Quick(_) | Code::QuickPower(_) | Code::EachUnary(_) | Code::EachBinary(_) => {
+                        break instruction;
+                    }
                 };
             };
             match scalar.code {
-                Code::Quick(op) => quickly(simd, op, scalar, registers, rows),
+                Code::Quick(_) | Code::QuickPower(_) => quickly(simd, scalar, registers, rows),
                 _ => lane_by_lane(scalar, registers, rows),
             }
         }
@@ -215,20 +232,19 @@ impl<'a> Execute<'a> {
 }
 
 #[inline(never)]
-fn quickly<S: Simd>(simd: S, op: UnaryOp, instruction: &Instruction, registers: &mut Registers, rows: usize) {
-    let Instruction { out, a, .. } = *instruction;
-    let narrow = simd.vectorize(Ranges { op, out, a, registers, rows });
-    for lane in (0..rows).take_while(|lane| narrow >> lane != 0).filter(|lane| narrow >> lane & 1 == 1) {
-        registers.write(out, lane, op.apply(registers.read(a, lane)));
+fn quickly<S: Simd>(simd: S, instruction: &Instruction, registers: &mut Registers, rows: usize) {
+    let mut left = simd.vectorize(Ranges { instruction, registers, rows }) & u64::MAX >> (64 - rows.max(1));
+    while left != 0 {
+        let lane = left.trailing_zeros() as usize;
+        registers.write(instruction.out, lane, instruction.of_lane(registers, lane));
+        left &= left - 1;
     }
 }
 
-/// Gives the lanes that are too narrow for the vector form. As a closure it would be called through a
+/// Gives the lanes that the vector form leaves to the scalar one. As a closure it would be called through a
 /// shim, which loses the vector instructions in a build without CPU flags.
 struct Ranges<'a> {
-    op: UnaryOp,
-    out: Place,
-    a: Place,
+    instruction: &'a Instruction,
     registers: &'a mut Registers,
     rows: usize,
 }
@@ -238,29 +254,23 @@ impl WithSimd for Ranges<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> u64 {
-        let Self { op, out, a, registers, rows } = self;
-        let (pairs, defined) = registers.view_mut::<S>();
-        let mut narrow = 0;
-        for vector in 0..rows.div_ceil(S::F64_LANES) {
-            let argument = pairs[a.pair(vector)];
-            let (lo, hi) = cast_slice::<_, f64>(&argument).split_at(S::F64_LANES);
-            for lane in 0..S::F64_LANES {
-                narrow |=
-                    u64::from(!ranges::is_broad(op, lo[lane], hi[lane])) << (vector * S::F64_LANES + lane);
-            }
-            pairs[out.pair(vector)] = ranges::range(simd, op, argument);
+        let (Instruction { code, out, a, b }, mut left) = (*self.instruction, Bits::none(simd));
+        let (pairs, defined) = self.registers.view_mut::<S>();
+        for vector in 0..self.rows.div_ceil(S::F64_LANES) {
+            let (argument, [lo, hi]) = (pairs[a.pair(vector)], pairs[b.pair(vector)]);
+            let (bounds, holds) = match code {
+                Code::Quick(op) => ranges::range(simd, op, argument),
+                _ => ranges::power(simd, argument, Lanes::from_bounds(simd, lo, hi)),
+            };
+            pairs[out.pair(vector)] = bounds;
+            left.add(vector, !holds);
         }
-        defined[out.slot()] = defined[a.slot()];
-        narrow
+        defined[out.slot()] = defined[a.slot()] & defined[b.slot()];
+        left.get()
     }
 }
 
 #[inline(never)]
 fn lane_by_lane(instruction: &Instruction, registers: &mut Registers, rows: usize) {
-    let Instruction { code, out, a, b } = *instruction;
-    registers.fill(out, rows, |from, lane| match code {
-        Code::EachUnary(op) => op.apply(from.read(a, lane)),
-        Code::EachBinary(op) => op.apply(from.read(a, lane), from.read(b, lane)),
-        _ => unreachable!("the other instructions run on vectors"),
-    });
+    registers.fill(instruction.out, rows, |from, lane| instruction.of_lane(from, lane));
 }

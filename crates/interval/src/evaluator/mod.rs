@@ -85,7 +85,7 @@ impl Evaluator {
         Self { kernel, per_box, per_row, registers, columns, absorbed, table_width, max_rows, rows: 1 }
     }
 
-    /// Computes `sin`, `cos`, `exp` and `ln` of broad intervals in vectors, where they depend on the row.
+    /// Computes `sin`, `cos`, `exp`, `ln` and powers of broad intervals in vectors, where they depend on the row.
     /// That is several times faster, and the results are wider by about 1e-13.
     #[must_use]
     pub fn with_quick_functions(mut self) -> Self {
@@ -108,13 +108,21 @@ impl Evaluator {
     /// If there are more rows than the evaluator was made for, or one is outside the table.
     pub fn run(&mut self, table: &[Interval], rows: &[u32], first: u32) {
         assert!(rows.len() <= self.max_rows, "more rows than the evaluator was made for");
-        self.rows = rows.len();
+        (self.rows, self.registers.scalar_values) = (rows.len(), 0);
         if !rows.is_empty() && !self.columns.is_empty() {
             let rows = Rows { table, width: self.table_width, numbers: rows, first };
             let (arch, registers) = (self.kernel.arch(), &mut self.registers);
             arch.dispatch(Gather { rows, columns: &self.columns, registers });
             arch.dispatch(Execute { instructions: &self.per_row, registers, sides: &[], rows: self.rows });
         }
+    }
+
+    /// How many values the last run had to compute one at a time, which is far slower than in vectors.
+    #[doc(hidden)]
+    #[inline]
+    #[must_use]
+    pub fn scalar_values(&self) -> usize {
+        self.registers.scalar_values
     }
 
     /// What the last run found for a slot in one of its lanes.

@@ -70,6 +70,8 @@ pub(super) struct Registers {
     defined: Vec<u64>,
     lanes: usize,
     vectors: usize,
+    /// How many values were computed one at a time.
+    pub scalar_values: usize,
 }
 
 impl Registers {
@@ -91,7 +93,7 @@ impl Registers {
             })
             .collect();
         let (floats, skipped) = aligned(2 * lanes * pairs);
-        Self { defined: vec![0; places.len()], places, floats, skipped, lanes, vectors }
+        Self { defined: vec![0; places.len()], places, floats, skipped, lanes, vectors, scalar_values: 0 }
     }
 
     /// The pairs of a slot that depends on the row.
@@ -133,6 +135,7 @@ impl Registers {
     pub fn write(&mut self, place: Place, lane: usize, result: Enclosure) {
         let (value, index) = (Lanes::from(result.value), self.index(place, lane));
         (self.floats[index], self.floats[index + self.lanes]) = (value.lo.get(), value.hi.get());
+        self.scalar_values += 1;
         let defined = &mut self.defined[place.slot()];
         *defined = *defined & !(1 << lane) | u64::from(result.defined) << lane;
     }
@@ -152,6 +155,7 @@ impl Registers {
             defined |= if result.defined { bits << lane } else { 0 };
         }
         self.defined[place.slot()] = defined;
+        self.scalar_values += rows;
     }
 }
 
