@@ -29,7 +29,7 @@ pub use strategies::{arb_condition, arb_expr, arb_model, reference_verdict};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::compile::{
-        Band, Chart, Edge, Lifted, Logic, Match, Norm, Part, Projective, Reach, Rivals, Shear, Tape,
+        Band, Chart, Edge, Lifted, Logic, Match, Norm, Part, Projective, Reach, Rivals, Shear, Tape, Units,
         orthogonalise,
     };
     pub use crate::condition::ClosedCondition;

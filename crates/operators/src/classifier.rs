@@ -96,6 +96,20 @@ impl<'a> Classifier<'a> {
     /// part of the stable API.
     #[doc(hidden)]
     pub fn batches(&mut self, region: &[Interval], constraints: &[u32], mut visit: impl FnMut(Batch)) {
+        self.batches_while(region, constraints, |batch| {
+            visit(batch);
+            true
+        });
+    }
+
+    /// The same until `visit` gives false. True if it never did.
+    #[doc(hidden)]
+    pub fn batches_while(
+        &mut self,
+        region: &[Interval],
+        constraints: &[u32],
+        mut visit: impl FnMut(Batch) -> bool,
+    ) -> bool {
         for (index, tape, run) in self.model.runs(constraints) {
             let evaluator = self.evaluators[index].get_or_insert_with(|| {
                 Evaluator::fused(self.kernel, tape.program(), tape.constraints().len()).with_quick_functions()
@@ -104,9 +118,12 @@ impl<'a> Classifier<'a> {
             for constraints in run.chunks(tape.constraints().len().min(BATCH)) {
                 evaluator.run(tape.table(), constraints, tape.constraints().start);
                 let (holds, fails) = judge(tape, evaluator, constraints.len(), &mut self.bands);
-                visit(Batch { tape, evaluator, bands: &self.bands, constraints, holds, fails });
+                if !visit(Batch { tape, evaluator, bands: &self.bands, constraints, holds, fails }) {
+                    return false;
+                }
             }
         }
+        true
     }
 
     /// Calls `visit` with the index of each of `regions` and each of `constraints` that holds on all of it.

@@ -32,10 +32,10 @@ type Strategies<'a> = techniques![
     Cases<'a>,
     Logarithms,
     Centring,
+    Homogenisation,
     Whitening,
     RootConflicts,
     DroppingTies,
-    Homogenisation,
     StuckPoints,
     FiniteBox,
     CentralPoint

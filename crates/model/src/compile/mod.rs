@@ -19,7 +19,7 @@ pub use isometry::Match;
 use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
 pub use norm::{Norm, Reach};
 pub use parts::Part;
-pub use projective::Projective;
+pub use projective::{Projective, Units};
 pub use rivals::Rivals;
 use rustc_hash::FxHashMap;
 pub use tape::{Band, Edge, Logic, Tape};
@@ -277,5 +277,23 @@ impl Compiled {
     #[must_use]
     pub fn units_at_most(&self, score: Score) -> u128 {
         score.units(self.unit).0
+    }
+}
+
+impl Compiled {
+    /// A model whose `tapes` are `added` hard constraints, one on each, and then this one's in other terms.
+    fn derived(&self, domain: IntervalBox, tapes: Vec<Tape>, added: usize) -> Self {
+        Self {
+            domain,
+            tapes,
+            hard_count: self.hard_count + added as u32,
+            origins: [&vec![DOMAIN_BOUND; added], &self.origins[..]].concat(),
+            weights: [&vec![0; added], &self.weights[..]].concat(),
+            common_weight: self.common_weight,
+            unit: self.unit,
+            rivals: Vec::new(),
+            stated: None,
+            lifted: Default::default(),
+        }
     }
 }

@@ -43,6 +43,23 @@ impl Tape {
         length(steps, value, 0, &mut components);
         (components != [value]).then_some(Norm { components, reach: Reach::Length(bound) })
     }
+
+    /// The slots of `r` and `t`, if the band is `abs(r) - t <= 0`.
+    #[inline]
+    #[must_use]
+    pub fn strip(&self, band: &Band) -> Option<(usize, usize)> {
+        let (steps, high) = (self.program().steps(), band.high.filter(|_| band.low.is_none())?.slot);
+        let Step::Binary(BinaryOp::Sub, size, reach) = steps[band.value] else { return None };
+        let Step::Unary(UnaryOp::Abs, residual) = steps[size] else { return None };
+        (steps[high] == Step::Constant(Interval::ZERO)).then_some((residual, reach))
+    }
+
+    /// The slots of a vector whose length is this slot. It is the only one unless the slot is a length.
+    pub(super) fn components(&self, slot: usize) -> Vec<usize> {
+        let mut components = Vec::new();
+        length(self.program().steps(), slot, 0, &mut components);
+        components
+    }
 }
 
 /// Adds slots whose squares sum to that of `slot`.

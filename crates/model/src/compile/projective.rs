@@ -1,38 +1,66 @@
-//! Rewrites a model with endless axes as a bounded one, in projective coordinates.
+//! Rewrites a model with endless or very wide axes in projective coordinates.
 //!
-//! Each unbounded variable becomes `origin + u / w`, with one new variable `w` in [0, 1] and each `u` in
+//! Each such variable becomes `origin + unit * u / w`, with one new variable `w` in [0, 1] and each `u` in
 //! [-1, 1]. Every value is then some `g / wᵈ`, and a bound on it is multiplied through by `wᵈ`. Where `w > 0`
 //! a constraint holds exactly where the original does. At `w = 0` lie the directions to infinity, and there
 //! `a * x + b - y` has lost `y` and its tolerance, so that few rows of a fit can hold together.
 
 use maxncsp_interval::{BinaryOp, Interval, IntervalBox, Program, Step, UnaryOp, internal::ClosedStep};
 
-use super::{Band, Compiled, DOMAIN_BOUND, Edge, Logic, Tape};
+use super::{Band, Compiled, Edge, Logic, Tape};
 
 /// Higher powers of `w` would underflow, so such a value is divided out instead.
 const MOST_DEGREE: u32 = 12;
 
+/// The origin and the positive unit of each axis that is divided by `w`.
+pub type Units = Vec<Option<(f64, f64)>>;
+
 /// A model in projective coordinates. Its last variable is `w`.
 #[derive(Clone, Debug)]
 pub struct Projective {
-    /// The same constraints and weights, after one more hard constraint.
+    /// The same constraints and weights, after some more hard constraints.
     pub model: Compiled,
-    /// The origin of each original axis that is unbounded.
-    origins: Vec<Option<f64>>,
+    units: Units,
     divides: bool,
+    is_linear: bool,
 }
 
 impl Projective {
+    /// A unit of 1 for each unbounded axis, from its finite end or else from 0.
+    #[must_use]
+    pub fn plain_units(region: &[Interval]) -> Units {
+        let origin = |side: &Interval| [side.lo(), side.hi()].into_iter().find(|end| end.is_finite());
+        region.iter().map(|side| (!side.is_bounded()).then(|| (origin(side).unwrap_or(0.0), 1.0))).collect()
+    }
+
     /// Flat boxes that have an image of every point: those on which `w` or some `u` is at its extreme.
     #[must_use]
     pub fn faces(&self) -> Vec<IntervalBox> {
+        self.faces_of(scaled_axes(&self.units))
+    }
+
+    /// Those with an image of every point that is a unit or more from the origin on some axis.
+    #[must_use]
+    pub fn far_faces(&self) -> Vec<IntervalBox> {
+        self.faces_of(scaled_axes(&self.units).filter(|&axis| axis < self.units.len()))
+    }
+
+    /// A box in the original variables that holds all other points.
+    #[must_use]
+    pub fn core(&self) -> IntervalBox {
+        let mut face = self.model.domain().clone();
+        face[self.units.len()] = Interval::ONE;
+        self.original(&face)
+    }
+
+    fn faces_of(&self, axes: impl Iterator<Item = usize>) -> Vec<IntervalBox> {
         let domain = self.model.domain();
-        let ends = scaled_axes(&self.origins).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]);
         let face = |(axis, end): (usize, f64)| {
             let mut face = domain.clone();
             face[axis] = Interval::point(end);
             face
         };
+        let ends = axes.flat_map(|axis| [(axis, -1.0), (axis, 1.0)]);
         ends.filter(|&(axis, end)| domain[axis].contains(end)).map(face).collect()
     }
 
@@ -42,78 +70,112 @@ impl Projective {
         self.divides
     }
 
+    /// Whether the residuals of the soft constraints are linear in every `u` and in `w`.
+    #[must_use]
+    pub fn is_linear(&self) -> bool {
+        !self.divides && self.is_linear
+    }
+
     /// A box in the original variables that holds every point with an image in `sides`.
     #[must_use]
     pub fn original(&self, sides: &[Interval]) -> IntervalBox {
-        let w = sides[self.origins.len()];
-        let side =
-            |(origin, &u): (&Option<f64>, &Interval)| origin.map_or(u, |at| Interval::point(at) + u / w);
-        self.origins.iter().zip(sides).map(side).collect()
+        let w = sides[self.units.len()];
+        let side = |(own, &u): (&Option<(f64, f64)>, &Interval)| {
+            own.map_or(u, |(origin, unit)| Interval::point(origin) + Interval::point(unit) * u / w)
+        };
+        self.units.iter().zip(sides).map(side).collect()
     }
 }
 
 /// The axes of every `u`, and of `w`.
-fn scaled_axes(origins: &[Option<f64>]) -> impl Iterator<Item = usize> {
-    (0..=origins.len()).filter(|&axis| origins.get(axis).is_none_or(Option::is_some))
+fn scaled_axes(units: &[Option<(f64, f64)>]) -> impl Iterator<Item = usize> {
+    (0..=units.len()).filter(|&axis| units.get(axis).is_none_or(Option::is_some))
 }
 
 impl Compiled {
-    /// The model on `region`, which may be unbounded, as a bounded one.
+    /// The model on `region` in projective coordinates.
     #[doc(hidden)]
     #[must_use]
-    pub fn projective(&self, region: &[Interval]) -> Projective {
-        let coordinate = |side: &Interval| match (side.lo().is_finite(), side.hi().is_finite()) {
-            (true, true) => (None, *side),
-            (true, false) => (Some(side.lo()), Interval::new(0.0, 1.0)),
-            (false, true) => (Some(side.hi()), Interval::new(-1.0, 0.0)),
-            (false, false) => (Some(0.0), Interval::new(-1.0, 1.0)),
-        };
-        let (origins, mut domain): (Vec<_>, Vec<_>) = region.iter().map(coordinate).unzip();
-        domain.push(Interval::new(0.0, 1.0));
-        let mut divides = false;
-        let tapes = self.tapes.iter().map(|tape| {
-            let mut rewriter = Rewriter::new(&origins);
-            let tape = rewriter.tape(tape);
+    pub fn projective(&self, region: &[Interval], units: Units) -> Projective {
+        let (mut domain, mut farthest) = (region.to_vec(), 1.0f64);
+        let mut tapes = vec![Rewriter::new(&units).away_from_zero()];
+        for (axis, (side, own)) in region.iter().zip(&units).enumerate() {
+            let Some((origin, unit)) = *own else { continue };
+            let offsets = (*side - Interval::point(origin)) / Interval::point(unit);
+            domain[axis] = offsets.hull(Interval::ZERO).intersect(Interval::new(-1.0, 1.0));
+            farthest = farthest.max(offsets.mag());
+            // The sign of `u` takes care of an end at the origin.
+            let ends = [side.lo(), side.hi()].map(|end| (end.is_finite() && end != origin).then_some(end));
+            if ends != [None; 2] {
+                tapes.push(Rewriter::new(&units).tape(&between(axis, ends), tapes.len() as u32));
+            }
+        }
+        domain.push(Interval::new((1.0 / farthest).next_down().max(0.0), 1.0));
+        let (added, mut divides) = (tapes.len(), false);
+        for tape in &self.tapes {
+            let mut rewriter = Rewriter::new(&units);
+            tapes.push(rewriter.tape(tape, added as u32));
             divides |= rewriter.divides;
-            tape
-        });
-        let model = Self {
-            domain: domain.into(),
-            tapes: [Rewriter::new(&origins).away_from_zero()].into_iter().chain(tapes).collect(),
-            hard_count: self.hard_count + 1,
-            origins: [&[DOMAIN_BOUND], &self.origins[..]].concat(),
-            weights: [&[0], &self.weights[..]].concat(),
-            common_weight: self.common_weight,
-            unit: self.unit,
-            rivals: Vec::new(),
-            stated: None,
-            lifted: Default::default(),
-        };
-        Projective { model, origins, divides }
+        }
+        let mut soft = self.tapes.iter().filter(|tape| !self.is_hard(tape.constraints().start));
+        let is_linear = soft.all(|tape| has_linear_residuals(tape, &units));
+        Projective { model: self.derived(domain.into(), tapes, added), units, divides, is_linear }
     }
+}
+
+/// Whether the value of each band, or each component of its length, is linear in the axes that have units.
+fn has_linear_residuals(tape: &Tape, units: &[Option<(f64, f64)>]) -> bool {
+    const CURVED: u32 = 2;
+    let mut degrees = Vec::new();
+    for step in tape.program().steps() {
+        degrees.push(match step.closed() {
+            ClosedStep::Variable(axis) => u32::from(units[axis].is_some()),
+            ClosedStep::Constant(_) | ClosedStep::Column(_) => 0,
+            ClosedStep::Unary(UnaryOp::Neg, a) => degrees[a],
+            ClosedStep::Binary(BinaryOp::Add | BinaryOp::Sub, a, b) => degrees[a].max(degrees[b]),
+            ClosedStep::Binary(BinaryOp::Mul, a, b) => CURVED.min(degrees[a] + degrees[b]),
+            ClosedStep::Binary(BinaryOp::Div, a, b) if degrees[b] == 0 => degrees[a],
+            ClosedStep::Unary(_, a) => CURVED * degrees[a].min(1),
+            ClosedStep::Binary(_, a, b) => CURVED * degrees[a].max(degrees[b]).min(1),
+        });
+    }
+    let residuals = |band: &Band| tape.norm(band).map_or(vec![band.value], |norm| norm.components);
+    tape.bands().iter().flat_map(residuals).all(|slot| degrees[slot] < CURVED)
+}
+
+/// The constraint that a variable lies between these ends.
+fn between(axis: usize, ends: [Option<f64>; 2]) -> Tape {
+    let mut steps = vec![Step::Variable(axis)];
+    let [low, high] = ends.map(|end| {
+        steps.push(Step::Constant(Interval::point(end?)));
+        Some(Edge { slot: steps.len() - 1, strict: false })
+    });
+    Tape::of_one_band(Program::new(steps, 0), Band { value: 0, low, high })
 }
 
 /// The value `g / wᵈ`, as the slot of `g` and the degree `d`.
 type Value = (usize, u32);
 
 struct Rewriter<'a> {
-    origins: &'a [Option<f64>],
+    units: &'a [Option<(f64, f64)>],
     steps: Vec<Step>,
     /// The slots of `w`, `w²` and so on, as far as they are needed.
     powers: Vec<usize>,
     divides: bool,
+    /// Whether the tape has more rows than the model has variables.
+    is_table: bool,
 }
 
 impl<'a> Rewriter<'a> {
-    fn new(origins: &'a [Option<f64>]) -> Self {
-        Self { origins, steps: Vec::new(), powers: Vec::new(), divides: false }
+    fn new(units: &'a [Option<(f64, f64)>]) -> Self {
+        Self { units, steps: Vec::new(), powers: Vec::new(), divides: false, is_table: false }
     }
 
     /// Keeps local searches from where all coordinates are 0, which stands for no point and satisfies
     /// nearly everything. It holds on every face.
     fn away_from_zero(mut self) -> Tape {
         let mut largest = self.constant(0.0);
-        for axis in scaled_axes(self.origins) {
+        for axis in scaled_axes(self.units) {
             let coordinate = self.push(Step::Variable(axis));
             let size = self.push(Step::Unary(UnaryOp::Abs, coordinate));
             largest = self.push(Step::Binary(BinaryOp::Max, largest, size));
@@ -122,7 +184,8 @@ impl<'a> Rewriter<'a> {
         Tape::of_one_band(Program::new(self.steps, 0), Band { value: largest, low, high: None })
     }
 
-    fn tape(&mut self, tape: &Tape) -> Tape {
+    /// With its constraints after `added` others.
+    fn tape(&mut self, tape: &Tape, added: u32) -> Tape {
         let mut values: Vec<Value> = Vec::new();
         for &step in tape.program().steps() {
             let value = match step.closed() {
@@ -134,20 +197,23 @@ impl<'a> Rewriter<'a> {
             values.push(if value.1 > MOST_DEGREE { (self.with_degree(value, 0), 0) } else { value });
         }
         let mut bands = Vec::new();
+        self.is_table = tape.constraints().len() > self.units.len();
         let logic = self.logic(tape.logic(), tape.bands(), &values, &mut bands);
-        tape.rewritten(std::mem::take(&mut self.steps), bands, logic, tape.constraints().start + 1)
+        tape.rewritten(std::mem::take(&mut self.steps), bands, logic, tape.constraints().start + added)
     }
 
     fn variable(&mut self, axis: usize) -> Value {
-        let u = self.push(Step::Variable(axis));
-        match self.origins[axis] {
-            None => (u, 0),
-            Some(0.0) => (u, 1),
-            Some(origin) => {
-                let origin = self.constant(origin);
-                self.binary(BinaryOp::Add, (origin, 0), (u, 1))
-            }
+        let mut u = self.push(Step::Variable(axis));
+        let Some((origin, unit)) = self.units[axis] else { return (u, 0) };
+        if unit != 1.0 {
+            let unit = self.constant(unit);
+            u = self.push(Step::Binary(BinaryOp::Mul, u, unit));
         }
+        if origin == 0.0 {
+            return (u, 1);
+        }
+        let origin = self.constant(origin);
+        self.binary(BinaryOp::Add, (origin, 0), (u, 1))
     }
 
     fn unary(&mut self, op: UnaryOp, a: Value) -> Value {
@@ -185,7 +251,7 @@ impl<'a> Rewriter<'a> {
         let exponent = degree.abs_diff(wanted) as usize;
         while self.powers.len() < exponent {
             let next = match self.powers[..] {
-                [] => Step::Variable(self.origins.len()),
+                [] => Step::Variable(self.units.len()),
                 [w] => Step::Unary(UnaryOp::Sqr, w),
                 [w, .., last] => Step::Binary(BinaryOp::Mul, last, w),
             };
@@ -214,14 +280,31 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    /// A bound times a power of `w` is no constant, so each end becomes a band of its own.
+    /// A bound other than 0 times a power of `w` is no constant, so each end becomes a band of its own. The two of a
+    /// table's row become one bound on the distance from their middle, which is quicker to test.
     fn band(&mut self, band: Band, values: &[Value], bands: &mut Vec<Band>) {
         let value = values[band.value];
-        if value.1 == 0 {
+        let is_zero = |edge: &Edge| self.steps[values[edge.slot].0] == Step::Constant(Interval::ZERO);
+        if value.1 == 0 || band.low.iter().chain(&band.high).all(is_zero) {
             let moved = |edge: Edge| Edge { slot: values[edge.slot].0, ..edge };
             return bands.push(Band { value: value.0, low: band.low.map(moved), high: band.high.map(moved) });
         }
         let zero = self.constant(0.0);
+        if let Some((low, high)) = band.low.zip(band.high)
+            && self.is_table
+            && low.slot != high.slot
+            && low.strict == high.strict
+        {
+            let half = (self.constant(0.5), 0);
+            let [middle, reach] = [BinaryOp::Add, BinaryOp::Sub].map(|op| {
+                let double = self.binary(op, values[high.slot], values[low.slot]);
+                self.binary(BinaryOp::Mul, double, half)
+            });
+            let residual = self.binary(BinaryOp::Sub, value, middle);
+            let size = self.unary(UnaryOp::Abs, residual);
+            let (value, _) = self.binary(BinaryOp::Sub, size, reach);
+            return bands.push(Band { value, low: None, high: Some(Edge { slot: zero, ..high }) });
+        }
         for (edge, is_low) in [(band.low, true), (band.high, false)] {
             let Some(Edge { slot, strict }) = edge else { continue };
             let (value, _) = self.binary(BinaryOp::Sub, value, values[slot]);

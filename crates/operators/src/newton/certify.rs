@@ -17,6 +17,8 @@ use super::{
 
 /// A point is near to holding if it may hold this far away, as a share of the point's size: 64 roundings.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
+/// Rounding makes a row miss by no more than this share of its largest term, even under a root.
+const MOST_MISS: f64 = 1e-5;
 /// At a double root, floats find only half of the digits.
 const DOUBLE_ROOT: f64 = 1e-6;
 /// The work of deciding one step of a constraint in fractions.
@@ -121,7 +123,13 @@ impl Newton<'_> {
         let (mut miss, mut comparisons) = (0.0f64, Vec::new());
         for id in undecided {
             self.sweep.evaluate(id, &IntervalBox::from_point(point));
-            miss = miss.max(self.sweep.whole_miss());
+            // Beside a pole or a jump, a row is undecided however far it is from holding.
+            let own = self.sweep.whole_miss();
+            miss = miss.max(if own <= MOST_MISS * self.sweep.largest_value().max(1.0) {
+                own
+            } else {
+                f64::INFINITY
+            });
             comparisons.clear();
             self.sweep.add_nearest(&mut comparisons);
             self.sweep.evaluate(id, &around);

@@ -163,6 +163,11 @@ impl<'a> Sweep<'a> {
         self.miss_of(self.tape(self.constraint).logic())
     }
 
+    /// The greatest size of any step's value.
+    pub fn largest_value(&self) -> f64 {
+        self.values.iter().map(|step| step.value.mag()).fold(0.0, f64::max)
+    }
+
     fn miss_of(&self, logic: &Logic) -> f64 {
         match logic {
             Logic::Band(band) => self.edges(*band).map(|edge| self.miss(&edge)).fold(0.0, f64::max),

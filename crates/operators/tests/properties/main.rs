@@ -3,7 +3,7 @@
 mod equations;
 
 use maxncsp_interval::{Interval, IntervalBox, Verdict, arb_point_in};
-use maxncsp_model::{Compiled, Model, arb_model, reference_verdict};
+use maxncsp_model::{Compiled, Model, arb_model, internal::Projective, reference_verdict};
 use maxncsp_operators::{Ac3, BoxNarrowing, Classifier, CpnBox, Hc4Revise, Oco, cs, iea, ieo, ns, ps};
 use proptest::{
     collection::vec,
@@ -126,21 +126,31 @@ proptest! {
     }
 
     #[test]
-    fn projective_coordinates_keep_each_verdict(model in arb_model(), shapes in vec(0..4, 3), images in vec((vec(-8..=8, 3), 0..5), 12)) {
+    fn projective_coordinates_keep_each_verdict(model in arb_model(), shapes in vec(0..5usize, 3), images in vec((vec(-8..=8, 3), 0..5), 12)) {
         let compiled = Compiled::new(&model);
-        let ends = [(-1.0, 1.0), (1.5, f64::INFINITY), (f64::NEG_INFINITY, -0.5), (f64::NEG_INFINITY, f64::INFINITY)];
+        let ends = [(-1.0, 1.0), (1.5, f64::INFINITY), (f64::NEG_INFINITY, -0.5), (f64::NEG_INFINITY, f64::INFINITY), (-0.5, 3.0)];
         let shapes = &shapes[..model.variables().len()];
-        let region: IntervalBox = shapes.iter().map(|&shape| ends[shape as usize]).map(|(lo, hi)| Interval::new(lo, hi)).collect();
-        let projective = compiled.projective(&region);
-        let mut classifier = Classifier::new(&projective.model);
+        let region: IntervalBox = shapes.iter().map(|&shape| Interval::new(ends[shape].0, ends[shape].1)).collect();
+        let mut units = Projective::plain_units(&region);
+        units.iter_mut().zip(shapes).filter(|(_, shape)| **shape == 4).for_each(|(own, _)| *own = Some((0.25, 0.5)));
+        let projective = compiled.projective(&region, units.clone());
+        let (mut classifier, added) = (Classifier::new(&projective.model), projective.model.len() - compiled.len());
         for (eighths, halvings) in images {
             // Short binary fractions, so that the change of coordinates is exact.
             let (w, u) = (0.5f64.powi(halvings), eighths.iter().map(|&n| f64::from(n) / 8.0));
-            let point: Vec<f64> = shapes.iter().zip(u.clone()).map(|(shape, u)| [u, 1.5 + u / w, -0.5 + u / w, u / w][*shape as usize]).collect();
+            let point: Vec<f64> = units.iter().zip(u.clone()).map(|(own, u)| own.map_or(u, |(origin, unit)| origin + unit * u / w)).collect();
             let image: IntervalBox = u.take(shapes.len()).chain([w]).map(Interval::point).collect();
+            let sizes = units.iter().zip(&image).filter(|(own, _)| own.is_some()).map(|(_, u)| u.mag());
+            let is_far = sizes.fold(0.0, f64::max) == 1.0;
+            if is_far || w == 1.0 {
+                let is_inside = image.is_subset_of(projective.model.domain()) && (0..added).all(|id| classifier.verdict(&image, id) == Verdict::HoldsEverywhere);
+                prop_assert_eq!(is_inside, region.contains_point(&point));
+                let is_covered = if is_far { projective.far_faces().iter().any(|face| image.is_subset_of(face)) } else { projective.core().contains_point(&point) };
+                prop_assert!(is_covered || !is_inside);
+            }
             prop_assert_eq!(projective.original(&image), IntervalBox::from_point(&point));
             for constraint in 0..compiled.len() {
-                let verdicts = [at(&model, &compiled, constraint, &point), classifier.verdict(&image, constraint + 1)];
+                let verdicts = [at(&model, &compiled, constraint, &point), classifier.verdict(&image, constraint + added)];
                 prop_assert!(verdicts[0] == verdicts[1] || verdicts.contains(&Verdict::Undecided), "{constraint} at {point:?}");
             }
         }

@@ -14,12 +14,21 @@ const UNUSED: f64 = -1.0;
 #[derive(Clone, Copy, Default)]
 struct Shares {
     is_per_row: bool,
+    has_variables: bool,
     of_row: [f64; SAMPLED_ROWS],
 }
 
 impl Shares {
     fn add(&mut self, lane: usize, share: f64) {
         self.of_row[if self.is_per_row { lane } else { 0 }] += share;
+    }
+
+    fn add_all(&mut self, shares: [f64; SAMPLED_ROWS]) {
+        if self.is_per_row {
+            self.of_row.iter_mut().zip(shares).for_each(|(own, share)| *own += share);
+        } else {
+            self.of_row[0] += shares.iter().sum::<f64>();
+        }
     }
 }
 
@@ -76,13 +85,15 @@ fn share_out(batch: &Batch, shares: &mut Vec<Shares>, effects: &mut [f64]) {
     let (steps, lanes) = (batch.tape.program().steps(), batch.constraints.len());
     shares.clear();
     for step in steps {
-        let is_per_row = match *step {
-            Step::Column(_) => true,
-            Step::Unary(_, a) => shares[a].is_per_row,
-            Step::Binary(_, a, b) => shares[a].is_per_row || shares[b].is_per_row,
-            _ => false,
+        let (is_per_row, has_variables) = match *step {
+            Step::Unary(_, a) => (shares[a].is_per_row, shares[a].has_variables),
+            Step::Binary(_, a, b) => {
+                let (a, b) = (&shares[a], &shares[b]);
+                (a.is_per_row || b.is_per_row, a.has_variables || b.has_variables)
+            }
+            _ => (matches!(step, Step::Column(_)), matches!(step, Step::Variable(_))),
         };
-        shares.push(Shares { is_per_row, ..Shares::default() });
+        shares.push(Shares { is_per_row, has_variables, ..Shares::default() });
     }
     let units = batch.tape.axes().len() as f64;
     for (band, (holds, fails)) in batch.tape.bands().iter().zip(batch.bands) {
@@ -90,19 +101,21 @@ fn share_out(batch: &Batch, shares: &mut Vec<Shares>, effects: &mut [f64]) {
         undecided.for_each(|lane| shares[band.value].add(lane, units));
     }
     for (slot, step) in steps.iter().enumerate().rev() {
-        let arrived = shares[slot].of_row.into_iter().enumerate();
-        for (lane, share) in arrived.filter(|&(_, share)| share != 0.0) {
-            match *step {
-                Step::Variable(axis) => effects[axis] += share,
-                Step::Unary(_, a) => shares[a].add(lane, share),
-                Step::Binary(op, a, b) => {
-                    let [x, y] = [a, b].map(|operand| batch.evaluator.enclosure(operand, lane));
+        let arrived = shares[slot].of_row;
+        match *step {
+            Step::Variable(axis) => effects[axis] += arrived.iter().sum::<f64>(),
+            Step::Unary(_, a) => shares[a].add_all(arrived),
+            Step::Binary(_, a, b) if !shares[b].has_variables => shares[a].add_all(arrived),
+            Step::Binary(_, a, b) if !shares[a].has_variables => shares[b].add_all(arrived),
+            Step::Binary(op, a, b) => {
+                for (lane, share) in arrived.into_iter().enumerate().filter(|&(_, share)| share != 0.0) {
+                    let (x, y) = (batch.evaluator.enclosure(a, lane), batch.evaluator.enclosure(b, lane));
                     let first = first_share(op, x, y);
                     shares[a].add(lane, share * first);
                     shares[b].add(lane, share * (1.0 - first));
                 }
-                _ => {}
             }
+            _ => {}
         }
     }
 }
@@ -134,7 +147,6 @@ fn first_share(op: BinaryOp, a: Enclosure, b: Enclosure) -> f64 {
             width(Interval::new(x.lo(), x.hi().min(y.hi()))),
             width(Interval::new(y.lo(), y.hi().min(x.hi()))),
         ),
-        BinaryOp::PowConst => (1.0, 0.0),
         _ if x.is_empty() || y.is_empty() => (1.0, 1.0),
         _ => {
             let middle = |side: Interval| Enclosure::from(Interval::point(side.mid()));

@@ -22,12 +22,15 @@ pub(crate) fn islands(boxes: Vec<&[Interval]>, most: usize) -> Vec<IntervalBox> 
             groups = finer;
         }
     }
-    let hull = |group: &Vec<&[Interval]>| {
-        let mut hull = IntervalBox::from(group[0]);
-        group.iter().for_each(|sides| widen(&mut hull, sides));
-        hull
-    };
-    groups.iter().map(hull).collect()
+    groups.into_iter().filter_map(hull).collect()
+}
+
+/// `None` for no boxes.
+pub(crate) fn hull<'a>(boxes: impl IntoIterator<Item = &'a [Interval]>) -> Option<IntervalBox> {
+    let mut boxes = boxes.into_iter();
+    let mut hull = IntervalBox::from(boxes.next()?);
+    boxes.for_each(|sides| widen(&mut hull, sides));
+    Some(hull)
 }
 
 /// Cuts between buckets of the axis that no box joins, which spares a sort.

@@ -3,7 +3,7 @@
 use maxncsp_interval::Interval;
 use maxncsp_model::{
     Compiled,
-    internal::{Chart, Shear},
+    internal::{Chart, Shear, Units},
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -12,7 +12,9 @@ pub(crate) enum Derivation {
     /// One of its independent components.
     Component(usize),
     /// In homogeneous coordinates, on the box with these bounds.
-    Homogeneous(Bounds),
+    Homogeneous(Bounds, Units),
+    /// With its distances squared.
+    SquaredDistances,
     /// In the coordinates of a chart.
     Chart(Change),
     /// With this weight for one constraint, and the others' doubled.
@@ -53,7 +55,8 @@ impl Derivation {
     pub fn apply(&self, model: &Compiled) -> Option<Compiled> {
         Some(match self {
             Self::Component(index) => model.parts()?.0.into_iter().nth(*index)?.model,
-            Self::Homogeneous(region) => model.projective(&to_sides(region)).model,
+            Self::Homogeneous(region, units) => model.projective(&to_sides(region), units.clone()).model,
+            Self::SquaredDistances => model.with_squared_distances()?.model,
             Self::Chart(change) => change.chart(model)?.model,
             &Self::Reweighted { constraint, weight } => {
                 model.reweighted(|other| if other == constraint { weight } else { 2 * model.weight(other) })

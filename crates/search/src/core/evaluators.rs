@@ -30,7 +30,10 @@ impl<'a> Evaluators<'a> {
     pub fn affine(&mut self, tape: usize) -> &mut AffineEvaluator {
         let (evaluator, tape) = (&mut self.affine[tape], &self.intervals.model().tapes()[tape]);
         evaluator.get_or_insert_with(|| {
-            let slots = |band: &Band| band.comparisons().map(|(_, bound)| bound).chain([band.value]);
+            let slots = |band: &Band| {
+                let strip = tape.strip(band).into_iter().flat_map(<[usize; 2]>::from);
+                band.comparisons().map(|(_, bound)| bound).chain([band.value]).chain(strip)
+            };
             let outputs: Vec<usize> = tape.bands().iter().flat_map(slots).collect();
             AffineEvaluator::new(Kernel::detect(), tape.program(), tape.constraints().len(), &outputs)
         })
@@ -73,5 +76,7 @@ impl<'a> Evaluators<'a> {
 /// The cost of one batch of interval arithmetic.
 #[inline]
 pub(crate) fn batch_work(batch: &Batch) -> u64 {
-    (batch.tape.program().steps().len() * (8 + batch.constraints.len()) + 30) as u64
+    (batch.tape.program().steps().len() * (8 + batch.constraints.len())
+        + 40 * batch.evaluator.scalar_values()
+        + 30) as u64
 }

@@ -58,7 +58,7 @@ pub(crate) struct Findings {
 
 impl Findings {
     /// The inner boxes and then the boundary ones, in so many variables.
-    pub fn boxes(&self, axes: usize) -> impl Iterator<Item = &[Interval]> + Clone {
+    pub fn boxes(&self, axes: usize) -> impl Iterator<Item = &[Interval]> {
         self.inner_sides.chunks(axes).chain(self.boundary_sides.chunks(axes))
     }
 

@@ -13,6 +13,7 @@ pub(crate) mod lanes;
 mod mask;
 mod node;
 pub(crate) mod points;
+mod projection;
 mod roots;
 mod scope;
 mod statistics;
@@ -22,7 +23,7 @@ mod traits;
 
 pub(crate) use budget::WorkBudget;
 pub(crate) use context::{Context, Run};
-pub(crate) use cover::{Cover, islands};
+pub(crate) use cover::{Cover, hull, islands};
 #[cfg(feature = "distribute")]
 pub(crate) use derivation::to_sides;
 pub(crate) use derivation::{Change, Derivation, to_bounds};
@@ -36,6 +37,7 @@ pub(crate) use lanes::MOST_AXES;
 pub(crate) use mask::{Mask, bits};
 pub(crate) use maxncsp_interval::internal::widen;
 pub(crate) use node::{Effect, Node};
+pub(crate) use projection::{Projection, incumbent_near};
 pub(crate) use roots::{Attempt, MOST_NEWTON_AXES, NearPoint, NearPoints, equalities, needs_an_equality};
 pub(crate) use scope::{Bracket, Place, Scope};
 pub(crate) use statistics::{Meter, Statistics};

@@ -19,9 +19,9 @@ pub(crate) fn random(side: Interval, rng: &mut ChaCha8Rng) -> f64 {
     if side.contains(point) { point } else { centre }
 }
 
-/// A point whose size, and not its place, is evenly spread: a side of ±1e6 seldom means a value near 1e6.
-pub(crate) fn of_any_size(side: Interval, rng: &mut ChaCha8Rng) -> f64 {
-    let size = exp2(rng.random_range(-12.0..12.0)) * if rng.random() { 1.0 } else { -1.0 };
+/// A point about `2^exponent` from the side's least member in size, or any point if the side is too narrow.
+pub(crate) fn of_size(side: Interval, exponent: f64, rng: &mut ChaCha8Rng) -> f64 {
+    let size = exp2(exponent) * if rng.random() { 1.0 } else { -1.0 };
     let nearest = 0f64.clamp(side.lo(), side.hi());
     [nearest + size, nearest - size]
         .into_iter()
@@ -40,8 +40,17 @@ pub(crate) fn split(side: Interval) -> Option<f64> {
     if nearer > 0.0 && (nearer >= 0.125 * side.mag() || !side.is_bounded()) {
         Some(0.0)
     } else {
-        side.split_point()
+        split_by_size(side).or_else(|| side.split_point())
     }
+}
+
+/// A tiny side that reaches far toward 0 is split in its exponent, or else a pole there would be 1,000 halvings away.
+fn split_by_size(side: Interval) -> Option<f64> {
+    const TINY: f64 = 1.0 / (1u64 << 50) as f64;
+    let size = side.abs();
+    let at = if size.lo() == 0.0 { size.hi() * size.hi() } else { size.lo().sqrt() * size.hi().sqrt() };
+    let at = at.max(f64::from_bits(1)).copysign(side.lo() + side.hi());
+    (size.hi() < TINY && size.lo() < 1e-3 * size.hi() && side.lo() < at && at < side.hi()).then_some(at)
 }
 
 /// A finite length that stands for a side's width.

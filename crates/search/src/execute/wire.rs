@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use crate::{
     Settings, TechniqueStats,
     core::{Bracket, Context, Derivation, Ids, Incumbent, Job, to_bounds, to_sides},
-    tree::{Aim, Orders, Outcome, Overflow, Plunge, Task},
+    tree::{Aim, Order, Orders, Outcome, Overflow, Plunge, Task},
 };
 
 const RELEASE: &str = concat!("maxncsp-search ", env!("CARGO_PKG_VERSION"));
@@ -38,7 +38,7 @@ pub(crate) struct Request {
     pub lineage: Vec<Derivation>,
     disabled: Vec<String>,
     starts: Vec<(Sides, u64)>,
-    plunge: Option<(WireJob, bool, u64)>,
+    plunge: Option<(WireJob, Order, u64)>,
     jobs: Vec<WireJob>,
     aim: (Bracket, Overflow),
     work: [u64; 3],
@@ -65,7 +65,7 @@ impl Request {
             lineage: lineage.to_vec(),
             disabled: context.settings.disabled().map(Into::into).collect(),
             starts: task.starts.iter().map(|(sides, seed)| (to_bounds(sides), *seed)).collect(),
-            plunge: task.plunge.as_ref().map(|plunge| (write_job(&plunge.job), plunge.outward, plunge.work)),
+            plunge: task.plunge.as_ref().map(|plunge| (write_job(&plunge.job), plunge.order, plunge.work)),
             jobs: task.jobs.iter().map(write_job).collect(),
             aim: (bracket, overflow),
             work: [job_work, task_work, allowance],
@@ -80,7 +80,7 @@ impl Request {
         let ([job_work, task_work, allowance], read) = (self.work, |job| read_job(job, model));
         let task = Task {
             starts: self.starts.into_iter().map(|(sides, seed)| (to_sides(&sides), seed)).collect(),
-            plunge: self.plunge.map(|(job, outward, work)| Plunge { job: read(job), outward, work }),
+            plunge: self.plunge.map(|(job, order, work)| Plunge { job: read(job), order, work }),
             jobs: self.jobs.into_iter().map(read).collect(),
         };
         (task, Orders { aim: Aim::Prove(self.aim.0, self.aim.1), job_work, task_work, allowance })

@@ -2,6 +2,7 @@
 //! projective coordinates those places are an ordinary thin slice.
 
 use maxncsp_interval::{Interval, IntervalBox};
+use maxncsp_model::internal::Projective;
 
 use super::paving::{Paving, Stage};
 use crate::{
@@ -30,7 +31,8 @@ impl Stage for RootBound {
     fn improve(&mut self, paving: &mut Paving) -> Option<bool> {
         let context = paving.context();
         paving.leaves.iter().flat_map(|job| &job.sides).find(|side| side.mag() > DISTANCES[2])?;
-        let projective = context.model.projective(context.model.domain());
+        let domain = context.model.domain();
+        let projective = context.model.projective(domain, Projective::plain_units(domain));
         let with_w = |mut sides: IntervalBox, low: f64, high: f64| {
             sides.last_mut().into_iter().for_each(|w| *w = w.intersect(Interval::new(low, high)));
             sides

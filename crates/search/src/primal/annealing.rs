@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::normal_equations::{NormalEquations, Vector};
 use crate::{
-    core::{Context, Heuristic, Scope, Technique, points},
+    core::{Context, Heuristic, Projection, Scope, Technique, points},
     relax::residuals::{Residuals, dot, is_fit},
 };
 
@@ -21,6 +21,7 @@ const ODDS: [f64; 2] = [2.0, 12.0];
 
 pub(crate) struct Annealing<'a> {
     residuals: Residuals<'a>,
+    projection: Projection<'a>,
     /// The value and the whitened gradient of each component of the rows in play.
     components: Vec<(f64, Vector)>,
     /// The places on a line at which the score changes, and by how much.
@@ -40,6 +41,7 @@ impl<'a> Technique<'a> for Annealing<'a> {
     fn new(Context { model, .. }: Context<'a>) -> Option<Self> {
         is_fit(model).then(|| Self {
             residuals: Residuals::new(model),
+            projection: Projection::new(model),
             components: Vec::new(),
             events: Vec::new(),
         })
@@ -107,7 +109,8 @@ impl Heuristic for Annealing<'_> {
         }
         let Some(best) = best else { return };
         let moves = point.iter().zip(factor.unwhitened(best)).zip(model.domain());
-        scope.try_anywhere(moves.map(|((x, step), &side)| points::inside(side, x + step)).collect());
+        self.projection
+            .offer(moves.map(|((x, step), &side)| points::inside(side, x + step)).collect(), scope);
     }
 }
 

@@ -23,13 +23,19 @@ pub(crate) fn least_squares(
     work: &mut u64,
 ) -> Option<Vec<f64>> {
     let (mut point, model) = (start.to_vec(), residuals.model);
+    let heaviest = ids.iter().map(|&id| model.weight(id)).max()?;
     for _ in 0..FITTING_STEPS {
         residuals.evaluate(&point, ids, work);
         let terms = residuals.terms.iter().filter(|term| term.is_ball && !model.is_hard(term.id));
         terms.clone().next()?;
+        let terms = terms.chain(residuals.terms.iter().filter(|term| term.is_equality));
         let mut equations = NormalEquations::new(point.len());
         for (id, index) in terms.flat_map(|term| term.components.clone().map(|index| (term.id, index))) {
-            equations.add(model.weight(id) as f64, residuals.values[index], residuals.gradient(index));
+            equations.add(
+                model.weight(id).max(heaviest * u128::from(model.is_hard(id))) as f64,
+                residuals.values[index],
+                residuals.gradient(index),
+            );
         }
         point.iter_mut().zip(equations.factor(1e-14).step()).for_each(|(x, step)| *x += step);
     }

@@ -2,6 +2,7 @@
 
 mod annealing;
 pub(crate) mod centre;
+mod first_guess;
 mod gauss_newton;
 pub(crate) mod guess;
 mod least_squares;

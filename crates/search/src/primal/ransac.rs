@@ -4,10 +4,10 @@ use maxncsp_interval::Interval;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::normal_equations::NormalEquations;
+use super::{first_guess::first_guess, normal_equations::NormalEquations};
 use crate::{
-    core::{Context, Heuristic, Scope, Technique, points},
-    relax::residuals::{Residuals, is_fit},
+    core::{Context, Heuristic, Projection, Scope, Technique, points},
+    relax::residuals::{EQUALITY_TOLERANCE, Residuals, is_fit},
 };
 
 /// It draws samples for this much work, so that one refit serves many.
@@ -18,21 +18,27 @@ const REFITTING_ROWS: usize = 4000;
 /// Enough to come from a far start. A fit ends sooner once its rows are well inside their tolerance.
 const MOST_STEPS: usize = 40;
 const CLOSE_ENOUGH: f64 = 1e-3;
+/// Where a denominator was cleared, so many steps first solve for the numerators alone, as the direct linear
+/// transform does. The quotient hardly changes far out, and would leave a far start there.
+const ALGEBRAIC_STEPS: usize = 2;
 /// The refits take in the rows within these multiples of the tolerance, one after another.
 const WIDENINGS: [f64; 8] = [4.0, 3.0, 2.0, 2.0, 1.5, 1.25, 1.0, 1.0];
 /// A hard constraint pulls like so many soft ones, toward a little inside its edge.
 const HARD_WEIGHT: f64 = 100.0;
 const INSIDE: f64 = 1e-3;
+/// From a far start, an equality has this tolerance. A tighter one would allow only short steps along its curve.
+const LOOSE_EQUALITY: f64 = 3e-3;
 
 pub(crate) struct Ransac<'a> {
     residuals: Residuals<'a>,
+    projection: Projection<'a>,
 }
 
 impl<'a> Technique<'a> for Ransac<'a> {
     const NAME: &'static str = "lo-ransac";
 
     fn new(Context { model, .. }: Context<'a>) -> Option<Self> {
-        is_fit(model).then(|| Self { residuals: Residuals::new(model) })
+        is_fit(model).then(|| Self { residuals: Residuals::new(model), projection: Projection::new(model) })
     }
 }
 
@@ -57,9 +63,12 @@ impl Heuristic for Ransac<'_> {
         let few_hard = hard.min(JUDGING_ROWS as u32);
         let ((judged, judged_stride), (all, stride)) =
             (some(JUDGING_ROWS, 0), some(REFITTING_ROWS, few_hard));
-        let (mut best, mut most) = (None, 0.0);
+        let (mut best, mut most, mut last) = (None, 0.0, None);
         while scope.work < end {
-            let Some(point) = self.fit_sample(start, few_hard, rng, &mut scope.work) else { continue };
+            let Some(point) = self.fit_sample((start, last.as_deref()), few_hard, rng, &mut scope.work)
+            else {
+                continue;
+            };
             self.residuals.evaluate(&point, &judged, &mut scope.work);
             // A minimal fit is rough, so near misses count too.
             let merit = |excess: f64| (1.0 - excess.max(0.0) / WIDENINGS[0]).max(0.0);
@@ -71,8 +80,9 @@ impl Heuristic for Ransac<'_> {
             });
             let score = rows.sum::<f64>() * judged_stride;
             if score > most {
-                (best, most) = (Some(point), score);
+                (best, most) = (Some(point.clone()), score);
             }
+            last = Some(point);
         }
         let known = scope.bracket.best.map_or(-1.0, |best| best as f64);
         let Some(mut point) = best.filter(|_| most > 0.5 * known) else { return };
@@ -80,14 +90,17 @@ impl Heuristic for Ransac<'_> {
         for widening in WIDENINGS {
             self.residuals.evaluate(&point, &all, &mut scope.work);
             let score = self.residuals.score() * stride;
-            let is_feasible =
-                self.residuals.terms.iter().all(|term| term.excess <= 0.0 || !model.is_hard(term.id));
+            let is_feasible = self
+                .residuals
+                .terms
+                .iter()
+                .all(|term| term.excess <= 0.0 || term.is_equality || !model.is_hard(term.id));
             if score > found.0 && is_feasible {
                 found = (score, Some(point.clone()));
             }
             point = self.moved(&point, &self.equations(widening, &mut scope.work).0, 1e-12);
         }
-        found.1.into_iter().for_each(|point| scope.try_anywhere(point));
+        found.1.into_iter().for_each(|point| self.projection.offer(point, scope));
     }
 }
 
@@ -95,17 +108,13 @@ impl Ransac<'_> {
     /// A point at which a few random rows, with about one equation for each variable, are met.
     fn fit_sample(
         &mut self,
-        start: &[Interval],
+        (start, last): (&[Interval], Option<&[f64]>),
         hard: u32,
         rng: &mut ChaCha8Rng,
         work: &mut u64,
     ) -> Option<Vec<f64>> {
         let model = self.residuals.model;
-        let is_wide = rng.random_bool(0.5);
-        let mut point: Vec<f64> = start
-            .iter()
-            .map(|&side| if is_wide { points::of_any_size(side, rng) } else { points::random(side, rng) })
-            .collect();
+        let mut point = first_guess(model, start, last, rng);
         let mut ids = vec![rng.random_range(model.hard_count()..model.len())];
         self.residuals.evaluate(&point, &ids, work);
         let equations = self
@@ -123,6 +132,14 @@ impl Ransac<'_> {
         ids.sort_unstable();
         ids.dedup();
 
+        if self.residuals.has_varying_tolerance {
+            self.residuals.fixes_tolerances = true;
+            for _ in 0..ALGEBRAIC_STEPS {
+                self.residuals.evaluate(&point, &ids, work);
+                point = self.moved(&point, &self.equations(f64::INFINITY, work).0, 1e-12);
+            }
+            self.residuals.fixes_tolerances = false;
+        }
         self.residuals.evaluate(&point, &ids, work);
         let ((mut equations, mut cost), mut damping) = (self.equations(f64::INFINITY, work), 1e-9);
         for _ in 0..MOST_STEPS {
@@ -156,6 +173,13 @@ impl Ransac<'_> {
             let is_near = widening.is_infinite() || (term.is_ball && term.excess + 1.0 <= widening);
             if term.excess == f64::INFINITY {
                 cost = f64::INFINITY;
+            } else if term.is_equality {
+                let weight =
+                    if widening.is_infinite() { (EQUALITY_TOLERANCE / LOOSE_EQUALITY).powi(2) } else { 1.0 };
+                let (value, gradient) =
+                    (residuals.values[term.components.start], residuals.gradient(term.components.start));
+                equations.add(weight, value, gradient);
+                cost += weight * value * value;
             } else if (is_near && term.is_ball && !is_hard) || (term.excess > 0.0 && (is_near || is_hard)) {
                 // Only a soft ball pulls toward its centre. The rest pull to just inside.
                 let share = if is_hard && term.is_ball {

@@ -86,7 +86,7 @@ impl Routine for Batch<'_> {
             self.fields.resize((skipped + bands.len()) * width, [0.0; BATCH]);
         }
         for (band, fields) in bands.iter().zip(self.fields.chunks_exact_mut(width).skip(skipped)) {
-            enclose_band(self.evaluator, band, self.scales, rows, fields);
+            enclose_band(self.evaluator, Range::of(self.tape, band), self.scales, rows, fields);
         }
         if !is_one_band {
             let (row, bands) = self.fields[..(1 + bands.len()) * width].split_at_mut(width);
@@ -108,16 +108,36 @@ impl Routine for Batch<'_> {
     }
 }
 
+/// A value, and the slot and the sign of its lower and its upper end. Whatever an end varies by is error.
+#[derive(Clone, Copy)]
+struct Range {
+    value: usize,
+    ends: [Option<(usize, f64)>; 2],
+}
+
+impl Range {
+    /// The size of a residual has a kink in every undecided box, so the residual itself is taken.
+    #[inline(always)]
+    fn of(tape: &Tape, band: &Band) -> Self {
+        match tape.strip(band) {
+            Some((value, reach)) => Self { value, ends: [Some((reach, -1.0)), Some((reach, 1.0))] },
+            None => {
+                Self { value: band.value, ends: [band.low, band.high].map(|edge| Some((edge?.slot, 1.0))) }
+            }
+        }
+    }
+}
+
 /// Writes the slab of one band for each row. Where there is no finite form, it decides nothing.
 #[inline(always)]
 fn enclose_band(
     evaluator: &AffineEvaluator,
-    band: &Band,
+    range: Range,
     scales: &[Scale],
     rows: usize,
     fields: &mut [[f32; BATCH]],
 ) {
-    let form = evaluator.form(band.value);
+    let form = evaluator.form(range.value);
     let centre = &form.centre()[..rows];
     let (mut error, mut total) = ([0.0; BATCH], [0.0; BATCH]);
     let (error, total) = (&mut error[..rows], &mut total[..rows]);
@@ -129,13 +149,12 @@ fn enclose_band(
         error.iter_mut().zip(form.slope(index)).for_each(|(error, slope)| *error += slope.abs());
     }
     // A bound's own error counts only if the bound is within reach. A NaN spreads to the total.
-    for (_, slot) in band.comparisons() {
+    for (slot, sign) in range.ends.into_iter().flatten() {
         let bound = evaluator.form(slot);
-        let (at, own) = (&bound.centre()[..rows], &bound.error()[..rows]);
+        let (at, own, spread) = (&bound.centre()[..rows], &bound.error()[..rows], &bound.spread()[..rows]);
         for lane in 0..rows {
-            let distance = (at[lane] - centre[lane]).abs();
-            let added =
-                if distance > 16.0 * (total[lane] + own[lane]) { 0.0 } else { own[lane] } + 0.0 * distance;
+            let (distance, own) = ((sign * at[lane] - centre[lane]).abs(), own[lane] + spread[lane]);
+            let added = if distance > 16.0 * (total[lane] + own) { 0.0 } else { own } + 0.0 * distance;
             error[lane] += added;
             total[lane] += added;
         }
@@ -159,15 +178,15 @@ fn enclose_band(
             *cell = if slope.abs() > LEAST_SLOPE { slope } else { LEAST_SLOPE };
         }
     }
-    for ((edge, open), field) in [(band.low, -FAR), (band.high, FAR)].into_iter().zip(rest.iter_mut()) {
-        let Some(edge) = edge else {
+    for ((end, open), field) in range.ends.into_iter().zip([-FAR, FAR]).zip(rest.iter_mut()) {
+        let Some((slot, sign)) = end else {
             field[..rows].fill(open);
             continue;
         };
-        let bound = evaluator.form(edge.slot);
+        let bound = evaluator.form(slot);
         let (at, field) = (&bound.centre()[..rows], &mut field[..rows]);
         for lane in 0..rows {
-            let distance = ((at[lane] - centre[lane]) * scale[lane]) as f32;
+            let distance = ((sign * at[lane] - centre[lane]) * scale[lane]) as f32;
             field[lane] = if scale[lane] == 0.0 { 0.0 } else { distance.clamp(-FAR, FAR) };
         }
     }

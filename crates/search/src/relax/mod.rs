@@ -17,6 +17,7 @@ mod parts;
 pub(crate) mod polyhedron;
 pub(crate) mod residuals;
 pub(crate) mod simplex;
+pub(crate) mod spread;
 pub(crate) mod whitening;
 pub(crate) mod work;
 

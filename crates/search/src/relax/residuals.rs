@@ -11,6 +11,9 @@ use super::parts::Parts;
 /// Dense gradients do not pay beyond this, and no fit of more can be proved.
 pub(crate) const MOST_PARAMETERS: usize = 12;
 
+/// The tolerance of an equality, as a share of the sizes of its terms.
+pub(crate) const EQUALITY_TOLERANCE: f64 = 1e-6;
+
 /// Whether some statement has more rows than the model has variables, as a fit does.
 pub(crate) fn is_fit(model: &Compiled) -> bool {
     let axes = model.domain().len();
@@ -29,14 +32,21 @@ pub(crate) struct Term {
     pub components: std::ops::Range<usize>,
     /// Whether it holds where their length is at most 1, or else where its only value is at most 0.
     pub is_ball: bool,
+    /// Whether it is a fit's hard equality, taken as a ball of a tiny tolerance.
+    pub is_equality: bool,
     /// How far it is from holding: negative where it does, and infinite where it is undefined.
     pub excess: f64,
 }
 
 pub(crate) struct Residuals<'a> {
     pub model: &'a Compiled,
+    is_fit: bool,
     tapes: Vec<Option<Parts>>,
     region: Vec<Interval>,
+    /// Whether the gradients take each tolerance as fixed, though it may depend on the variables.
+    pub fixes_tolerances: bool,
+    /// Whether one did in the last evaluation.
+    pub has_varying_tolerance: bool,
     /// In the order of their constraints.
     pub terms: Vec<Term>,
     pub values: Vec<f64>,
@@ -46,7 +56,19 @@ pub(crate) struct Residuals<'a> {
 impl<'a> Residuals<'a> {
     pub fn new(model: &'a Compiled) -> Self {
         let (region, terms, values, gradients) = Default::default();
-        Self { model, tapes: model.tapes().iter().map(|_| None).collect(), region, terms, values, gradients }
+        let (tapes, fixes_tolerances, has_varying_tolerance) =
+            (model.tapes().iter().map(|_| None).collect(), false, false);
+        Self {
+            model,
+            is_fit: is_fit(model),
+            tapes,
+            region,
+            fixes_tolerances,
+            has_varying_tolerance,
+            terms,
+            values,
+            gradients,
+        }
     }
 
     #[inline]
@@ -65,7 +87,18 @@ impl<'a> Residuals<'a> {
         let around = |&x: &f64| {
             Interval::point(x) + Interval::new(-1.0, 1.0) * Interval::point(1e-12 * x.abs() + 1e-60)
         };
-        let Self { model, tapes, region, terms, values, gradients } = self;
+        let Self {
+            model,
+            is_fit,
+            tapes,
+            region,
+            fixes_tolerances,
+            has_varying_tolerance,
+            terms,
+            values,
+            gradients,
+        } = self;
+        *has_varying_tolerance = false;
         region.clear();
         region.extend(point.iter().map(around));
         let axes = point.len();
@@ -105,6 +138,9 @@ impl<'a> Residuals<'a> {
                             add_gradient(&mut gradients[start..], slot, -scaled * factor)
                         });
                     };
+                    let is_equality = *is_fit
+                        && model.is_hard(id)
+                        && band.low.zip(band.high).is_some_and(|(low, high)| low.slot == high.slot);
                     let is_ball = match (
                         norm,
                         band.low.map(|edge| value(edge.slot)),
@@ -116,9 +152,19 @@ impl<'a> Residuals<'a> {
                                 Reach::Square(slot) => (slot, value(slot).sqrt(), 0.5),
                             };
                             let scale = if length > 0.0 { 1.0 / length } else { f64::NAN };
-                            components
-                                .iter()
-                                .for_each(|&part| push(part, 0.0, scale, Some((slot, power / value(slot)))));
+                            *has_varying_tolerance |= !evaluator.form(slot).axes().is_empty();
+                            let reach = (!*fixes_tolerances).then(|| (slot, power / value(slot)));
+                            components.iter().for_each(|&part| push(part, 0.0, scale, reach));
+                            true
+                        }
+                        (_, Some(target), _) if is_equality => {
+                            let form = evaluator.form(band.value);
+                            let terms =
+                                form.axes().iter().enumerate().map(|(index, &axis)| {
+                                    form.slope(index)[lane] * inverses[axis] * point[axis]
+                                });
+                            let size = terms.fold(target.abs(), |size, term| size + term.abs());
+                            push(band.value, target, 1.0 / (EQUALITY_TOLERANCE * size), None);
                             true
                         }
                         (_, Some(low), Some(high)) => {
@@ -142,7 +188,7 @@ impl<'a> Residuals<'a> {
                     };
                     let is_defined = (excess + gradients[first * axes..].iter().sum::<f64>()).is_finite();
                     let excess = if is_defined { excess } else { f64::INFINITY };
-                    terms.push(Term { id, components: first..values.len(), is_ball, excess });
+                    terms.push(Term { id, components: first..values.len(), is_ball, is_equality, excess });
                 }
             }
         }

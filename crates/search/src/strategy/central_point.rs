@@ -2,7 +2,7 @@
 
 use super::plan::{Plan, Strategy};
 use crate::{
-    core::{Context, Evaluators, Incumbent, Technique},
+    core::{Context, Evaluators, Incumbent, Projection, Technique},
     execute::Search,
     primal::centre::{least_squares, toward_centre},
     relax::residuals::{MOST_PARAMETERS, Residuals, is_fit},
@@ -34,9 +34,10 @@ impl Strategy for CentralPoint {
         let Some(best) = &mut proof.best else { return false };
         let (mut residuals, mut evaluators, ids) =
             (Residuals::new(model), Evaluators::new(model), best.held.ascending());
+        let mut projection = Projection::new(model);
         let mut as_good = |point: Vec<f64>, work: &mut u64| {
-            evaluators
-                .incumbent_at(point, work)
+            projection
+                .incumbent_near(point, best.score, &mut evaluators, work)
                 .filter(|found| found.score == best.score && region.contains_point(&found.point))
         };
         let fitted =

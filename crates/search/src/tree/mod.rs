@@ -20,5 +20,7 @@ pub(crate) use kit::Techniques;
 pub(crate) use measure::Measure;
 pub(crate) use proof::{Pace, Proof};
 #[cfg(feature = "distribute")]
+pub(crate) use proving::Order;
+#[cfg(feature = "distribute")]
 pub(crate) use task::Plunge;
 pub(crate) use task::{Aim, Leaf, Orders, Outcome, Overflow, Round, Task};

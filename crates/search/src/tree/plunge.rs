@@ -3,6 +3,8 @@
 //! Where the bound cannot fall, as at a pole or at infinity, dives may still refute box after box and never
 //! meet one that is stuck. The search would then never end.
 
+use maxncsp_model::Compiled;
+
 use super::{
     descent::{Buffers, Descent},
     kit::Techniques,
@@ -15,11 +17,14 @@ pub(super) const PLUNGING: &str = "plunging";
 
 /// The least work without a fall of the upper bound that counts as a stall. Shorter pauses are common.
 const STALLED_WORK: u64 = 10_000_000;
+/// Among many rows, one box can keep the bound at their total for most of a short proof.
+const STALLED_WORK_PER_ROW: u64 = 400_000;
 /// A plunge goes on from its deepest box after this much work, instead of finishing the boxes beside it.
 const STAGE_WORK: u64 = 20_000;
 
-#[derive(Default)]
 pub(super) struct Stall {
+    /// The least work that counts as a stall.
+    patience: u64,
     upper: u128,
     /// The work at which the bound got there, and at which the next plunge is due.
     since: u64,
@@ -28,19 +33,25 @@ pub(super) struct Stall {
 }
 
 impl Stall {
+    pub fn new(model: &Compiled) -> Self {
+        let patience = (STALLED_WORK_PER_ROW * u64::from(model.len())).clamp(STALLED_WORK, 10 * STALLED_WORK);
+        Self { patience, upper: 0, since: 0, due: 0, plunges: 0 }
+    }
+
     /// The plunge that is due, if the bound is `upper` after `work` in all.
     pub fn plunge(&mut self, upper: u128, work: u64, start: impl FnOnce() -> Job) -> Option<Plunge> {
         if upper != self.upper {
-            (self.upper, self.since, self.due) = (upper, work, work + STALLED_WORK.max(work / 2));
+            (self.upper, self.since, self.due) = (upper, work, work + self.patience.max(work / 2));
         }
         if work < self.due {
             return None;
         }
         let stalled = work - self.since;
         self.due = work + stalled / 2;
+        let order = [Order::Outward, Order::Scattered, Order::Inward][self.plunges % 3];
         self.plunges += 1;
         let work = (stalled / 80).clamp(STALLED_WORK, 20 * STALLED_WORK);
-        Some(Plunge { job: Job { upper, ..start() }, outward: self.plunges % 2 == 1, work })
+        Some(Plunge { job: Job { upper, ..start() }, order, work })
     }
 }
 
@@ -52,8 +63,7 @@ pub(super) fn plunge<'a, T: Techniques<'a>>(
 ) {
     let (limits, best) = (main.scope.limits, plunge.job.upper.checked_sub(1).max(main.scope.bracket.best));
     let scope = Scope::new(main.scope.evaluators, limits, Bracket { best, ..Bracket::default() });
-    let order = if plunge.outward { Order::Outward } else { Order::Inward };
-    let mut descent = Descent::new(main.kit, scope, Proving::new(order, Overflow::Finish, None));
+    let mut descent = Descent::new(main.kit, scope, Proving::new(plunge.order, Overflow::Finish, None));
     let mut jobs = vec![plunge.job.clone()];
     while descent.scope.work < plunge.work
         && descent.outcome.stuck.is_empty()

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     Phase, Progress, Settings,
-    core::{Bracket, Cover, Findings, Incumbent, Job, NearPoints},
+    core::{Bracket, Cover, Findings, Incumbent, Job, NearPoints, hull},
     solution::GapCause,
 };
 
@@ -66,13 +66,17 @@ pub(crate) struct Proof {
     blamed: Vec<Vec<u32>>,
     /// Whether one of those boxes is far out on an unbounded axis.
     pub is_stuck_far: bool,
-    starts: Starts,
+    /// The best score when projective coordinates were last tried for that.
+    pub homogenised_at: Option<Option<u128>>,
+    starts: Option<Starts>,
     stall: Stall,
     pub nodes: u64,
     pub work: u64,
     /// The parts of that which went on optional boxes, and on searches of other models.
     optional_work: u64,
     aside_work: u64,
+    /// The highest bound of a box, and the work of its own rounds when it became that.
+    last_fall: (Option<u128>, u64),
     /// The last round's number of dives and their mean work.
     last_round: (usize, u64),
     is_optional_round: bool,
@@ -93,12 +97,14 @@ impl Proof {
             queue: Queue::new(settings.memory_limit()),
             blamed: Vec::new(),
             is_stuck_far: false,
-            starts: Starts::new(model, settings.seed()),
-            stall: Stall::default(),
+            homogenised_at: None,
+            starts: Some(Starts::new(model, settings.seed())),
+            stall: Stall::new(model),
             nodes: 0,
             work: 0,
             optional_work: 0,
             aside_work: 0,
+            last_fall: (None, 0),
             last_round: (1, 1),
             is_optional_round: false,
         };
@@ -120,9 +126,17 @@ impl Proof {
         self.is_stuck_far && !self.is_settled && self.lower() < self.bracket.stuck.min(self.upper())
     }
 
-    /// Whether the boxes that come next lie that far out.
-    pub fn is_busy_far(&self) -> bool {
-        !self.is_over() && self.busiest().is_some_and(|job| job.sides.iter().any(|side| side.mag() > FAR))
+    /// Whether its own rounds have done so much `work` since the upper bound fell, and an unbounded box holds that.
+    pub fn is_stalled_far(&self, work: u64) -> bool {
+        self.own_work() - self.last_fall.1 >= work && !self.is_over() && self.queue.is_top_unbounded()
+    }
+
+    /// Takes the boxes with the highest bound as stuck, far out.
+    pub fn give_up_far(&mut self) {
+        (self.bracket.stuck, self.is_stuck_far) = (self.bracket.stuck.max(self.queue.top()), true);
+        // The boxes have had their chance to give a better point.
+        (self.grace, self.optional_work) = (0, self.own_work());
+        self.refile(self.lower());
     }
 
     pub fn is_over(&self) -> bool {
@@ -212,6 +226,7 @@ impl Proof {
     pub fn take_gap(&mut self, inner: &Self, added: u32) {
         if inner.upper() > self.bracket.stuck {
             (self.bracket.stuck, self.is_stuck_far) = (inner.upper(), inner.is_stuck_far());
+            self.homogenised_at = self.homogenised_at.max(inner.homogenised_at);
             self.blamed = vec![inner.blamed().iter().filter_map(|id| id.checked_sub(added)).collect()];
             self.refile(self.lower());
         }
@@ -220,6 +235,22 @@ impl Proof {
     /// See [`Queue::busiest`].
     pub fn busiest(&self) -> Option<&Job> {
         self.queue.busiest()
+    }
+
+    /// The hull of the boxes that it started from, or was last confined to.
+    pub fn region(&self) -> Option<IntervalBox> {
+        hull(self.cover.boxes.iter().map(|sides| &sides[..]))
+    }
+
+    /// See [`Queue::open_hull`].
+    pub fn open_hull(&self) -> Option<IntervalBox> {
+        self.queue.open_hull()
+    }
+
+    /// Starts again from what lies in `sides`, outside which no point reaches `level`.
+    pub fn narrow(&mut self, model: &Compiled, sides: &IntervalBox, level: u128) {
+        let within = self.cover.boxes.iter().map(|own| own.intersect(sides)).filter(|own| !own.is_empty());
+        self.confine(model, Cover { level: level.max(self.cover.level), boxes: within.collect() });
     }
 
     /// The work of its own rounds.
@@ -232,6 +263,23 @@ impl Proof {
         self.bracket.best = Some(cover.level - 1);
         self.cap(cover.level);
         self.confine(model, cover);
+    }
+
+    /// Goes on to seek a higher level.
+    pub fn seek_higher(&mut self, level: u128) {
+        let before = self.bracket.best.replace(level - 1);
+        self.ceiling = level;
+        self.refile(before);
+    }
+
+    /// Leaves finding points to the descent, which tries none outside its boxes.
+    pub fn drop_heuristics(&mut self) {
+        self.starts = None;
+    }
+
+    /// Whether a box that floats cannot split may beat the best score.
+    pub fn is_stuck(&self) -> bool {
+        self.bracket.stuck > self.bracket.best
     }
 
     /// Stops keeping the boxes that only equal the best score. Paving then starts from the cover.
@@ -272,9 +320,15 @@ impl Proof {
         let upper = self.upper().unwrap_or(0);
         let overflow = if self.queue.is_crowded() { Overflow::Finish } else { pace.overflow };
         self.is_optional_round = self.queue.top().is_none();
+        if self.queue.top() != self.last_fall.0 {
+            self.last_fall = (self.queue.top(), self.own_work());
+        }
         let jobs = self.queue.take(count);
         let mut expected = jobs.len() as u64 * mean_work;
-        let starts = self.starts.send(&jobs, self.best.as_ref(), upper, self.own_work(), &mut expected);
+        let (best, work) = (self.best.as_ref(), self.own_work());
+        self.starts.iter_mut().for_each(|starts| starts.allow(pace.allowance));
+        let starts = self.starts.as_mut().map(|starts| starts.send(&jobs, best, upper, work, &mut expected));
+        let starts = starts.unwrap_or_default();
         let plunge = self.stall.plunge(upper, self.work, || {
             let holds_top = |start: &&IntervalBox| IntervalBox::from(&*jobs[0].sides).is_subset_of(start);
             Job::fresh(model, self.cover.boxes.iter().find(holds_top).unwrap_or(model.domain()))
@@ -304,7 +358,7 @@ impl Proof {
         let sum = |part: fn(&Outcome) -> u64| outcomes.iter().map(part).sum::<u64>();
         let (work, heuristic_work) = (sum(|outcome| outcome.work), sum(|outcome| outcome.heuristic_work));
         let dives = sum(|outcome| outcome.dives).max(1);
-        self.starts.account(heuristic_work);
+        self.starts.iter_mut().for_each(|starts| starts.account(heuristic_work));
         self.last_round = (dives as usize, (work - heuristic_work) / dives);
         self.nodes += sum(|outcome| outcome.nodes);
         self.work += work;

@@ -18,12 +18,15 @@ const BACK_UP_LEAD: u128 = 2;
 const MOST_HANDED_BACK: usize = 4;
 
 /// Which child goes first.
-#[derive(Clone, Copy)]
-pub(super) enum Order {
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "distribute", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Order {
     /// So that a dive soon finds a good point.
     Promising,
     Outward,
     Inward,
+    /// As if by chance. The others end on the edge of a region of stuck boxes, where most are refuted at the last.
+    Scattered,
 }
 
 pub(super) struct Proving {
@@ -88,6 +91,7 @@ impl Purpose for Proving {
         match self.order {
             Order::Promising => promise(second) > promise(first),
             Order::Outward => reaches_further(&second.sides, &first.sides),
+            Order::Scattered => toss(&first.sides),
             Order::Inward => !reaches_further(&second.sides, &first.sides),
         }
     }
@@ -121,4 +125,12 @@ impl Purpose for Proving {
 fn reaches_further(sides: &[Interval], sibling: &[Interval]) -> bool {
     let mut leads = sides.iter().zip(sibling).map(|(side, other)| side.mag() - other.mag());
     leads.find(|lead| lead.abs() > 0.0).is_some_and(|lead| lead > 0.0)
+}
+
+/// A bit that depends on every side, by Fibonacci hashing.
+fn toss(sides: &[Interval]) -> bool {
+    let mix = |hash: u64, side: &Interval| {
+        (hash.rotate_left(29) ^ side.hi().to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    };
+    sides.iter().fold(0, mix).count_ones() % 2 == 1
 }

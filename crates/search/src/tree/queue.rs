@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, mem::take};
 
 use maxncsp_interval::{Interval, IntervalBox};
 
-use crate::core::{Bracket, Job, widen};
+use crate::core::{Bracket, Job, hull, widen};
 
 /// Past this much memory, the boxes closest to being refuted go first, which shrinks the queue.
 const CROWDED_BYTES: usize = 256 << 20;
@@ -129,6 +129,17 @@ impl Queue {
         self.open.values().rev().take(NEXT_JOBS).max_by_key(|job| job.depth)
     }
 
+    /// Whether a box with the highest bound has an unbounded side.
+    pub fn is_top_unbounded(&self) -> bool {
+        let top = self.open.values().rev().take_while(|job| Some(job.upper) == self.top());
+        top.flat_map(|job| &job.sides).any(|side| !side.is_bounded())
+    }
+
+    /// The hull of the boxes that could lower the upper bound.
+    pub fn open_hull(&self) -> Option<IntervalBox> {
+        hull(self.open.values().map(|job| &*job.sides))
+    }
+
     /// Takes the inside of `cell` out of every box.
     pub fn remove(&mut self, cell: &[Interval], bracket: Bracket) {
         let meets =
@@ -156,11 +167,8 @@ impl Queue {
                 (take(&mut self.open).into_values(), take(&mut self.optional).into_values());
             return Ok(take(&mut self.ties).into_iter().chain(open).chain(optional).collect());
         }
-        let mut hull = self.forgotten.take().map(|(hull, _)| hull);
-        for job in self.ties.iter().chain(self.open.values()).chain(self.optional.values()) {
-            widen(hull.get_or_insert_with(|| job.sides[..].into()), &job.sides);
-        }
-        Err(hull)
+        let jobs = self.ties.iter().chain(self.open.values()).chain(self.optional.values());
+        Err(hull(self.forgotten.iter().map(|(hull, _)| &hull[..]).chain(jobs.map(|job| &*job.sides))))
     }
 }
 

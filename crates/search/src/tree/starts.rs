@@ -17,6 +17,7 @@ const TRIAL_WORK: u64 = 100_000_000;
 const POLISHING_SHARE: f64 = 0.15;
 /// A score that creeps up would otherwise take every start for polishing, and leave none to find a far better one.
 const STARTS_WITH_NEW_BEST: u64 = 4;
+const FIRST_COSTLY_STARTS: u64 = 2;
 /// Each start is a box in a task, which this keeps small.
 const MOST_PER_ROUND: u64 = 1024;
 
@@ -31,6 +32,7 @@ pub(super) struct Starts {
     best: Option<u128>,
     polished: Option<u128>,
     work_at_best: u64,
+    has_allowance: bool,
 }
 
 impl Starts {
@@ -47,6 +49,14 @@ impl Starts {
             best: None,
             polished: None,
             work_at_best: 0,
+            has_allowance: false,
+        }
+    }
+
+    /// The costly heuristics join in once tasks have an `allowance`, and then need not wait for the others' debt.
+    pub fn allow(&mut self, allowance: u64) {
+        if allowance > 0 && !std::mem::replace(&mut self.has_allowance, true) {
+            self.credit = self.credit.max((FIRST_COSTLY_STARTS * self.cost) as f64);
         }
     }
 

@@ -3,6 +3,7 @@
 use maxncsp_interval::Interval;
 
 use super::measure::Measure;
+use super::proving::Order;
 use crate::core::{Bracket, Held, Incumbent, Job};
 
 /// Tasks that are independent of each other. Their outcomes are merged in order.
@@ -22,10 +23,10 @@ pub(crate) struct Task {
     pub jobs: Vec<Job>,
 }
 
-/// A search for a box that keeps the bound of `job` and cannot be split, toward infinity or toward 0.
+/// A search for a box that keeps the bound of `job` and cannot be split.
 pub(crate) struct Plunge {
     pub job: Job,
-    pub outward: bool,
+    pub order: Order,
     pub work: u64,
 }
 

@@ -176,6 +176,23 @@ pub fn registrations() -> impl Strategy<Value = Case> {
     })
 }
 
+/// Proofs too long for the small limits of the random settings: of unbounded fits with many rows near their tolerance,
+/// and of a limit that is reached only at infinity.
+pub fn long_proofs() -> impl Iterator<Item = Case> {
+    let claim = Claim::Compare(
+        unary(UnaryOp::Atan, Term::Var(0)),
+        Relation::Ge,
+        binary(Div, Term::Pi, Term::Number(200)),
+    );
+    let limit = Problem {
+        domain: vec![[None; 2]],
+        statements: vec![Statement { claim, rows: 1, weights: Some([100; ROWS]) }],
+    };
+    let unbounded =
+        |seed| Problem { domain: vec![[None; 2]; 4], ..fit(Shape::Similarity, 40, seed, Frame::default()) };
+    (0..2).map(unbounded).chain([limit]).map(|problem| Case { guides: Vec::new(), problem })
+}
+
 #[test]
 fn the_optimum_does_not_depend_on_the_frame() {
     let optimum = |problem: Problem| -> Option<Score> {

@@ -3,6 +3,7 @@
 
 mod check;
 mod equations;
+mod far;
 mod fits;
 mod oracle;
 mod pairs;
@@ -116,6 +117,12 @@ fn auto_keeps_the_guarantees_and_each_technique_succeeds() {
         || run(structured::programs(), AUTO, 20),
         || run(structured::touching(), AUTO, 8),
         || run(fits::fits(), AUTO, 12),
+        || {
+            let (settings, mut succeeded) = (Settings::default().with_box_budget(60), BTreeSet::new());
+            fits::long_proofs()
+                .for_each(|case| guarantees_hold(AUTO, &case, &settings, &mut succeeded).unwrap());
+            succeeded
+        },
         || run(fits::registrations(), AUTO, 3),
         || run(equations::sketches(), AUTO, 25),
     ];

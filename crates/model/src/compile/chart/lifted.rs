@@ -51,17 +51,9 @@ fn lift(model: &Compiled) -> Option<Lifted> {
         return None;
     }
 
-    let (graph, mut lifted, mut links) = (&mut builder.graph, FxHashMap::default(), Vec::new());
-    let zero = Some(Edge { slot: graph.fixed(&number(0.0)), strict: false });
-    for (axis, &slot) in (axes..).zip(&shared) {
-        let variable = graph.push(Op::Variable(axis));
-        lifted.insert(slot, variable);
-        links.push(Band {
-            value: graph.push(Op::Binary(BinaryOp::Sub, slot, variable)),
-            low: zero,
-            high: zero,
-        });
-    }
+    let graph = &mut builder.graph;
+    let mut lifted: FxHashMap<usize, usize> =
+        (axes..).zip(&shared).map(|(axis, &slot)| (slot, graph.push(Op::Variable(axis)))).collect();
     for slot in needed.into_iter().filter(|slot| shared.binary_search(slot).is_err()) {
         let new = match graph.op(slot) {
             Op::Unary(op, a) => graph.push(Op::Unary(op, lifted[&a])),
@@ -72,10 +64,24 @@ fn lift(model: &Compiled) -> Option<Lifted> {
     }
     bands.iter_mut().flatten().flat_map(Band::slots_mut).for_each(|slot| *slot = lifted[slot]);
 
-    let all = Logic::All((0..links.len()).map(Logic::Band).collect());
-    let (links, values) = (extract(graph, links, all, 0, 1), graph.map(shared));
-    let domain = model.domain.iter().copied().chain(values.on(&model.domain).map(|side| side.value));
-    Some(Lifted { model: builder.model_of(domain.collect(), vec![links], bands), values })
+    Some(builder.lifted(shared, bands))
+}
+
+impl Builder<'_> {
+    /// The model with these bands for each tape, which read a new variable for each of the `shared` slots.
+    pub(super) fn lifted(mut self, shared: Vec<usize>, bands: Vec<Vec<Band>>) -> Lifted {
+        let (graph, domain) = (&mut self.graph, self.region);
+        let zero = Some(Edge { slot: graph.fixed(&number(0.0)), strict: false });
+        let link = |(axis, &slot)| {
+            let variable = graph.push(Op::Variable(axis));
+            Band { value: graph.push(Op::Binary(BinaryOp::Sub, slot, variable)), low: zero, high: zero }
+        };
+        let links = Vec::from_iter((domain.len()..).zip(&shared).map(link));
+        let all = Logic::All((0..links.len()).map(Logic::Band).collect());
+        let (links, values) = (extract(graph, links, all, 0, 1), graph.map(shared));
+        let domain = domain.iter().copied().chain(values.on(domain).map(|side| side.value));
+        Lifted { model: self.model_of(domain.collect(), vec![links], bands), values }
+    }
 }
 
 /// The curved values among `needed` that no row changes and that a row's own arithmetic reads, ascending.

@@ -1,19 +1,20 @@
 //! A model in other coordinates, in which boxes fit its regions better.
 
+mod distances;
 mod form;
 mod lifted;
 mod rewriter;
 mod shear;
 
 pub use lifted::Lifted;
-use maxncsp_interval::{Interval, IntervalBox, UnaryOp};
+use maxncsp_interval::{BinaryOp, Interval, IntervalBox, Step, UnaryOp};
 pub use shear::{Shear, orthogonalise};
 
 use self::{
     form::{Form, Graph, Map, number},
     rewriter::{Rewriter, extract},
 };
-use super::{Band, Compiled, DOMAIN_BOUND, Edge, Logic, Tape, lower::Op};
+use super::{Band, Compiled, Edge, Logic, Tape, lower::Op};
 
 /// Centring looks at so many rows of a tape, which is plenty for a mean.
 const SAMPLED_ROWS: usize = 256;
@@ -103,7 +104,7 @@ impl Compiled {
     #[doc(hidden)]
     #[must_use]
     pub fn amplitude(&self) -> Option<usize> {
-        let is_exp = |step| matches!(step, &maxncsp_interval::Step::Unary(UnaryOp::Exp, _));
+        let is_exp = |step| matches!(step, &Step::Unary(UnaryOp::Exp, _) | &Step::Binary(BinaryOp::Pow, ..));
         self.tapes.iter().find(|tape| tape.program().steps().iter().any(is_exp))?;
         let builder = Builder::new(self, &self.domain);
         let mut amplitudes = builder.rewriters.iter().flat_map(|rewriter| rewriter.amplitudes(&self.domain));
@@ -235,17 +236,6 @@ impl<'m> Builder<'m> {
             let rewritten = extract(&self.graph, bands, tape.logic().clone(), first, rows).made_from(tape);
             tapes.push(rewritten.with_matches_of(tape));
         }
-        Compiled {
-            domain,
-            tapes,
-            hard_count: model.hard_count + added as u32,
-            origins: [&vec![DOMAIN_BOUND; added], &model.origins[..]].concat(),
-            weights: [&vec![0; added], &model.weights[..]].concat(),
-            common_weight: model.common_weight,
-            unit: model.unit,
-            rivals: Vec::new(),
-            stated: None,
-            lifted: Default::default(),
-        }
+        model.derived(domain, tapes, added)
     }
 }

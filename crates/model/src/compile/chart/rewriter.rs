@@ -28,6 +28,15 @@ struct Value {
     exponent: Option<Form>,
 }
 
+/// A band holds only where the vector of these slots, less `middle` in each, is no longer than `reach`.
+pub(super) struct Tolerance {
+    pub components: Vec<usize>,
+    pub middle: Fixed,
+    pub reach: Fixed,
+    /// Whether the band is on the square of that length.
+    pub is_square: bool,
+}
+
 pub(super) struct Rewriter<'t> {
     pub tape: &'t Tape,
     values: Vec<Value>,
@@ -120,6 +129,12 @@ impl<'t> Rewriter<'t> {
         let exponent = |slot: usize| self.values[slot].exponent.as_ref();
         match (step, self.scaling(step)) {
             (Step::Unary(UnaryOp::Exp, a), _) => Some(self.values[a].form.clone()),
+            (Step::Binary(BinaryOp::Pow, base, power), _) => {
+                let base = self.values[base].form.as_fixed()?;
+                let is_positive = (0..base.rows().unwrap_or(1)).all(|row| base.at(row).lo() > 0.0);
+                let logarithm = Fixed::fold(base.rows(), |row| UnaryOp::Ln.apply(base.at(row).into()));
+                Some(self.values[power].form.times(&logarithm.filter(|_| is_positive)?))
+            }
             (Step::Unary(UnaryOp::Neg, a), _) | (_, Some((a, _))) => exponent(a).cloned(),
             (Step::Binary(BinaryOp::Mul, a, b), _) => Some(exponent(a)?.plus(1.0, exponent(b)?)),
             _ => None,
@@ -133,7 +148,8 @@ impl<'t> Rewriter<'t> {
                 let factors =
                     [a, b].map(|slot| self.values[slot].form.as_multiple().map(|term| term.1.clone()));
                 // A product of exponentials is one exponential, which overflows only where the product does.
-                if let (Some(exponent), [Some(first), Some(second)]) = (exponent, factors) {
+                if let (BinaryOp::Mul, Some(exponent), [Some(first), Some(second)]) = (op, exponent, factors)
+                {
                     let sum = graph.sum(exponent);
                     return Form::slot(graph.push(Op::Unary(UnaryOp::Exp, sum))).times(&first).times(&second);
                 }
@@ -176,9 +192,8 @@ impl<'t> Rewriter<'t> {
         tape.bands().iter().map(rewrite).collect()
     }
 
-    /// The band as a bound on a length, if that clears a pole or undoes a square. Affine arithmetic says nothing
-    /// near a pole, and refutes a sum of squares only on boxes half as wide.
-    fn simplified(&mut self, band: &Band, region: &[Interval], graph: &mut Graph) -> Option<Band> {
+    /// `None` unless the band has a fixed tolerance.
+    pub fn tolerance(&self, band: &Band) -> Option<Tolerance> {
         let fixed = |slot: usize| self.values[slot].form.as_fixed();
         let (components, middle, reach, is_square) = match self.tape.norm(band) {
             Some(Norm { components, reach: Reach::Length(slot) }) => {
@@ -199,6 +214,17 @@ impl<'t> Rewriter<'t> {
                 (vec![band.value], half(BinaryOp::Add)?, half(BinaryOp::Sub)?, false)
             }
         };
+        Some(Tolerance { components, middle, reach, is_square })
+    }
+
+    pub fn form(&self, slot: usize) -> &Form {
+        &self.values[slot].form
+    }
+
+    /// The band as a bound on a length, if that clears a pole or undoes a square. Affine arithmetic says nothing
+    /// near a pole, and refutes a sum of squares only on boxes half as wide.
+    fn simplified(&mut self, band: &Band, region: &[Interval], graph: &mut Graph) -> Option<Band> {
+        let Tolerance { components, middle, reach, is_square } = self.tolerance(band)?;
         let cleared = self.pole(components[0], region).and_then(|denominator| {
             let cleared = components
                 .iter()

@@ -14,12 +14,14 @@ use crate::{
     relax::{Facet, Lineariser, pave_facet},
 };
 
-/// `low <= slopes·x + curve * x₀² <= high`, or that with strict bounds, or its negation.
+/// `low <= slopes·x + curve * x₀² <= high`, or that with strict bounds, or its negation, or with bounds that
+/// part as `x₀` passes `pivot`.
 struct Row {
     slopes: Vec<f64>,
     curve: f64,
     low: f64,
     high: f64,
+    pivot: f64,
     form: u8,
     /// 0 for a hard row.
     weight: u32,
@@ -36,6 +38,10 @@ impl Row {
         match self.form {
             0 => self.low < value && value < self.high,
             1 => value < self.low || self.high < value,
+            3 => {
+                (value - self.low.midpoint(self.high)).abs()
+                    <= 0.5 * (self.high - self.low + point[0] - self.pivot)
+            }
             _ => self.low <= value && value <= self.high,
         }
     }
@@ -51,6 +57,10 @@ impl Row {
             0 => value.gt(self.low) & value.lt(self.high),
             1 => !value.within(self.low, self.high),
             2 => (&value - self.low).ge(0.0) & (self.high - &value).ge(0.0),
+            3 => {
+                let reach = (Expr::variable(0) + (self.high - self.low - self.pivot)) * 0.5;
+                ((value - self.low.midpoint(self.high)).abs() - reach).le(0.0)
+            }
             _ => value.within(self.low, self.high),
         }
     }
@@ -89,8 +99,18 @@ impl Case {
             } else {
                 1 + u32::from(weighted) * grid(9, 1.0).abs() as u32
             };
-            let mut row = Row { slopes, curve, low: 0.0, high: 0.0, form: grid(9, 1.0).abs() as u8, weight };
-            let through = row.value(&points[grid(5, 1.0).abs() as usize]);
+            let mut row = Row {
+                slopes,
+                curve,
+                low: 0.0,
+                high: 0.0,
+                pivot: 0.0,
+                form: grid(9, 1.0).abs() as u8,
+                weight,
+            };
+            let point = &points[grid(5, 1.0).abs() as usize];
+            let through = row.value(point);
+            row.pivot = point[0];
             let other = through + grid(thickest, step);
             (row.low, row.high) = (through.min(other), through.max(other));
             row

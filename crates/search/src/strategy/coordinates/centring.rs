@@ -2,7 +2,7 @@
 
 use maxncsp_model::internal::Chart;
 
-use super::chart_proof::prove_in_chart;
+use super::chart_proof::prove_in;
 use crate::{
     core::{Change, Context, Technique},
     execute::Search,
@@ -57,6 +57,6 @@ impl Strategy for Centring {
             (self.due, self.chart) = (due, Some(chart));
             return false;
         }
-        prove_in_chart(proof, search, plan, Change::Centring, &chart, u64::MAX).is_some()
+        prove_in(proof, search, plan, Change::Centring, &chart, u64::MAX).is_some()
     }
 }

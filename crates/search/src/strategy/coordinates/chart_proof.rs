@@ -7,7 +7,10 @@ use maxncsp_model::{Compiled, internal::Chart};
 use maxncsp_operators::Newton;
 
 use crate::{
-    core::{Attempt, Change, Context, Cover, Derivation, Evaluators, Incumbent, equalities, points},
+    core::{
+        Attempt, Change, Context, Cover, Derivation, Evaluators, Incumbent, equalities, incumbent_near,
+        points,
+    },
     execute::Search,
     primal::centre::toward_centre,
     relax::residuals::{MOST_PARAMETERS, Residuals},
@@ -26,6 +29,18 @@ pub(crate) fn prove_in_chart(
     search: &mut Search,
     plan: Plan,
     change: Change,
+    work: u64,
+) -> Option<u128> {
+    let chart = change.chart(search.context.model)?;
+    prove_in(proof, search, plan, change, &chart, work)
+}
+
+/// The same where the chart of `change` is at hand.
+pub(super) fn prove_in(
+    proof: &mut Proof,
+    search: &mut Search,
+    plan: Plan,
+    change: Change,
     chart: &Chart,
     work: u64,
 ) -> Option<u128> {
@@ -37,8 +52,7 @@ pub(crate) fn prove_in_chart(
     let image = known
         .map(|best| chart.image(&IntervalBox::from_point(&best.point)))
         .filter(|image| !image.is_empty());
-    let known =
-        image.and_then(|image| Evaluators::new(&chart.model).incumbent_at(image.mid(), &mut side_work));
+    let known = image.and_then(|image| incumbent_near(&chart.model, image.mid(), &mut side_work));
     let mut inner = Proof::nested(proof, &chart.model, settings, known);
 
     let (plan, coarse) =

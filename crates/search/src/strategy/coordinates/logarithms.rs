@@ -58,9 +58,7 @@ impl Strategy for Logarithms {
         let mut is_success = false;
         for cell in [slice(0.0, TINY), slice(-TINY, 0.0)].into_iter().filter(|cell| !cell[axis].is_point()) {
             let change = Change::Logarithm(to_bounds(&cell), axis);
-            is_success |=
-                prove_in_chart(proof, search, plan, change, &model.logarithmic(&cell, axis), u64::MAX)
-                    .is_some();
+            is_success |= prove_in_chart(proof, search, plan, change, u64::MAX).is_some();
         }
         // An amplitude of 0 has no logarithm.
         if is_success {

@@ -64,8 +64,8 @@ fn prove_busiest_cell(proof: &mut Proof, search: &mut Search, plan: Plan) -> Opt
     proof.lower().filter(|&best| best >= job.upper / 10 * LEAST_TENTHS)?;
     let (sides, ids) = (IntervalBox::from(&*job.sides), job.held.and(job.open.to_vec()).ascending());
     let point = Vec::from_iter(sides.iter().copied().map(points::centre));
-    let mut whiten_for =
-        |ids: &[u32]| whiten(&mut Residuals::new(model), &point, ids, model.domain(), &mut work);
+    let region = proof.region()?;
+    let mut whiten_for = |ids: &[u32]| whiten(&mut Residuals::new(model), &point, ids, &region, &mut work);
     let best_in = |cell: &IntervalBox| proof.best.as_ref().filter(|best| cell.contains_point(&best.point));
     // A box's rows change from look to look, and would start the incumbent's cell again and again.
     let whitening = whiten_for(&ids)
@@ -81,6 +81,5 @@ fn prove_busiest_cell(proof: &mut Proof, search: &mut Search, plan: Plan) -> Opt
     // Elsewhere a better incumbent may yet make the cell easy, so it gets no more than the proof has had.
     let work = if holds_best { u64::MAX } else { 2 * proof.work };
     let change = Change::Shear(to_bounds(&whitening.cell), whitening.shear);
-    let chart = change.chart(model)?;
-    prove_in_chart(proof, search, plan.whitened(), change, &chart, work)
+    prove_in_chart(proof, search, plan.whitened(), change, work)
 }

@@ -1,86 +1,53 @@
-//! Homogenisation: bounds the score far out on unbounded axes, where floats decide nothing, by a proof in projective
-//! coordinates. If the best points turn out to be at a finite distance, the search is confined to them.
+//! Proves a whole model in projective coordinates. If the best points turn out to be at a finite distance, the search
+//! is confined to them.
 
 use maxncsp_interval::{Interval, IntervalBox};
 use maxncsp_model::{Compiled, internal::Projective};
 use maxncsp_operators::{Ac3, Hc4Revise};
 
-use super::plan::{Plan, Strategy};
 use crate::{
     bound::MOST_PROPAGATED_ROWS,
-    core::{Context, Cover, Derivation, Evaluators, Findings, Job, Technique, islands, to_bounds},
+    core::{Context, Cover, Derivation, Evaluators, Findings, Job, islands, to_bounds},
     execute::Search,
     pave::Paving,
     relax::residuals::is_fit,
+    strategy::plan::Plan,
     tree::Proof,
 };
 
 /// Each unbounded axis adds two faces to search.
 const MOST_UNBOUNDED_AXES: usize = 16;
-/// After this much work, and so much more for each constraint, a gap is the more useful answer.
-const MOST_WORK: u64 = 4_000_000_000;
-const MOST_WORK_PER_CONSTRAINT: u64 = 200_000;
-/// It is divided by this if the coordinates do not remove infinity, as from `exp(x)`.
+/// The work is divided by this if the coordinates do not remove infinity, as from `exp(x)`, or if the
+/// unbounded variables of a fit multiply a curve of the others.
 const LESS_HOPE: u64 = 20;
-/// A fit can refute box after box at every scale and never meet one that is stuck. So while its work lies far out,
-/// this is tried after so much, with so many times that work, and again when the proof has had as much.
-const FIRST_EARLY_WORK: u64 = 20_000_000;
-const EARLY_GROWTH: u64 = 4;
 /// The search starts again from at most so many separate regions.
 const MOST_ISLANDS: usize = 64;
 /// Stands in for a `w` of 0, as a direction that scores well often has distant points that do.
 const NEARLY_INFINITE: f64 = 1.0 / (1 << 20) as f64;
 
-pub(crate) struct Homogenisation {
-    has_run: bool,
-    /// The work after which it is tried though no box is stuck yet.
-    early: u64,
-}
-
-impl Technique<'_> for Homogenisation {
-    const NAME: &'static str = "homogenisation";
-
-    fn new(context: Context) -> Option<Self> {
-        let early = if is_fit(context.model) { FIRST_EARLY_WORK } else { u64::MAX };
-        context.model.domain().iter().any(|side| !side.is_bounded()).then_some(Self { has_run: false, early })
-    }
-}
-
-impl Strategy for Homogenisation {
-    fn is_due(&self, proof: &Proof, _: Plan) -> bool {
-        !self.has_run && (proof.is_stuck_far() || (proof.own_work() >= self.early && proof.is_busy_far()))
-    }
-
-    fn run(&mut self, proof: &mut Proof, search: &mut Search, plan: Plan) -> bool {
-        let (before, is_early) = (proof.upper(), !proof.is_stuck_far());
-        self.early = EARLY_GROWTH.saturating_mul(proof.own_work());
-        let allowed = if is_early { self.early } else { u64::MAX }.min(plan.work.saturating_sub(proof.work));
-        self.has_run = bound_infinity(proof, search, plan, allowed) || !is_early;
-        proof.upper() < before
-    }
-}
-
-/// False if it was cut short by the work `allowed`.
-fn bound_infinity(proof: &mut Proof, search: &mut Search, plan: Plan, allowed: u64) -> bool {
+/// It gives up after about this much `work`.
+pub(super) fn bound(proof: &mut Proof, search: &mut Search, plan: Plan, work: u64) {
     let Context { model, settings, limits, .. } = search.context;
     let region = feasible_region(model);
     if !(1..=MOST_UNBOUNDED_AXES).contains(&region.iter().filter(|side| !side.is_bounded()).count()) {
-        return true;
+        return;
     }
-    let projective = model.projective(&region);
+    let units = Projective::plain_units(&region);
+    let projective = model.projective(&region, units.clone());
     let mut far = Proof::new(&projective.model, settings);
     far.confine(&projective.model, Cover { level: 0, boxes: projective.faces() });
     far.grace = 0;
-    let work = MOST_WORK + MOST_WORK_PER_CONSTRAINT * u64::from(model.len());
-    let work = if projective.divides() { work / LESS_HOPE } else { work };
+    let is_curved_fit = is_fit(model) && units.contains(&None);
+    let work = if projective.divides() || is_curved_fit { work / LESS_HOPE } else { work };
+    let work = work.min(plan.work.saturating_sub(proof.work));
 
-    let derivation = Derivation::Homogeneous(to_bounds(&region));
+    let derivation = Derivation::Homogeneous(to_bounds(&region), units);
     let mut search = search.derive(derivation, &projective.model, settings, proof.progress(model));
-    search.prove(&mut far, |far| far.work >= work.min(allowed));
+    search.prove(&mut far, |far| far.work >= work);
     proof.account(far.nodes, far.work);
     let Some(upper) = far.upper() else {
         proof.refute(model);
-        return true;
+        return;
     };
     proof.cap(upper);
     let point = far.best.as_ref().map(|best| original_point(&projective, &region, &best.point));
@@ -89,7 +56,7 @@ fn bound_infinity(proof: &mut Proof, search: &mut Search, plan: Plan, allowed: u
     }
     let goal = settings.goal();
     if !far.is_over() || (proof.lower() == Some(upper) && goal.level(model, Some(upper)).is_none()) {
-        return far.is_over() || far.work >= work;
+        return;
     }
     // The level that will be paved if no better point is found, or else if the bracket closes.
     let level = |best: Option<u128>| goal.level(model, best).unwrap_or(upper).min(upper);
@@ -109,7 +76,6 @@ fn bound_infinity(proof: &mut Proof, search: &mut Search, plan: Plan, allowed: u
             break;
         }
     }
-    true
 }
 
 /// The domain, less what the hard constraints plainly rule out.
