@@ -172,7 +172,7 @@ fn a_fit_under_a_hard_equality_is_found_early() {
 
 fn curve(count: u32, y: fn(f64) -> f64) -> Vec<Row> {
     let row = |index: u32| {
-        [f64::from(index), y(f64::from(index)) + if index % 5 == 0 { 20.0 } else { 0.0 }, 0.0, 0.0]
+        [f64::from(index), y(f64::from(index)) + if index.is_multiple_of(5) { 20.0 } else { 0.0 }, 0.0, 0.0]
     };
     (1..=count).map(row).collect()
 }
