@@ -2,6 +2,7 @@
 
 mod chart;
 mod isometry;
+mod linearity;
 mod lower;
 mod norm;
 mod normal;

@@ -117,30 +117,9 @@ impl Compiled {
             tapes.push(rewriter.tape(tape, added as u32));
             divides |= rewriter.divides;
         }
-        let mut soft = self.tapes.iter().filter(|tape| !self.is_hard(tape.constraints().start));
-        let is_linear = soft.all(|tape| has_linear_residuals(tape, &units));
+        let is_linear = self.has_linear_residuals(&|axis| units[axis].is_some());
         Projective { model: self.derived(domain.into(), tapes, added), units, divides, is_linear }
     }
-}
-
-/// Whether the value of each band, or each component of its length, is linear in the axes that have units.
-fn has_linear_residuals(tape: &Tape, units: &[Option<(f64, f64)>]) -> bool {
-    const CURVED: u32 = 2;
-    let mut degrees = Vec::new();
-    for step in tape.program().steps() {
-        degrees.push(match step.closed() {
-            ClosedStep::Variable(axis) => u32::from(units[axis].is_some()),
-            ClosedStep::Constant(_) | ClosedStep::Column(_) => 0,
-            ClosedStep::Unary(UnaryOp::Neg, a) => degrees[a],
-            ClosedStep::Binary(BinaryOp::Add | BinaryOp::Sub, a, b) => degrees[a].max(degrees[b]),
-            ClosedStep::Binary(BinaryOp::Mul, a, b) => CURVED.min(degrees[a] + degrees[b]),
-            ClosedStep::Binary(BinaryOp::Div, a, b) if degrees[b] == 0 => degrees[a],
-            ClosedStep::Unary(_, a) => CURVED * degrees[a].min(1),
-            ClosedStep::Binary(_, a, b) => CURVED * degrees[a].max(degrees[b]).min(1),
-        });
-    }
-    let residuals = |band: &Band| tape.norm(band).map_or(vec![band.value], |norm| norm.components);
-    tape.bands().iter().flat_map(residuals).all(|slot| degrees[slot] < CURVED)
 }
 
 /// The constraint that a variable lies between these ends.

@@ -40,13 +40,24 @@ impl Simplex {
         self.bounds = vec![(-1.0, 1.0); width];
     }
 
-    /// Adds a row, before any search.
+    /// Adds a row with these slopes on the variables. It spoils the objective, which each search sets anew.
     pub fn add_row(&mut self, slopes: &[f64], bounds: (f64, f64)) {
+        let mut row =
+            Vec::from_iter(self.others.iter().map(|&other| slopes.get(other).copied().unwrap_or(0.0)));
+        for (index, slope) in
+            self.basic.iter().enumerate().filter_map(|(index, &own)| Some((index, slopes.get(own)?)))
+        {
+            row.iter_mut().zip(self.row(index)).for_each(|(sum, cell)| *sum += slope * cell);
+        }
         let start = self.basic.len() * self.width;
-        self.tableau[start..].copy_from_slice(slopes);
+        self.tableau[start..].copy_from_slice(&row);
         self.tableau.resize(start + 2 * self.width, 0.0);
         self.basic.push(self.bounds.len());
         self.bounds.push(bounds);
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
     }
 
     fn row(&self, index: usize) -> &[f64] {
@@ -65,7 +76,7 @@ impl Simplex {
             .filter(|(quantity, _)| *quantity < self.width)
     }
 
-    /// Minimises `sign * variable`, from the last basis. Fills `multiples` with rows and factors whose sum is
+    /// Minimises `sign` times a variable or a row, from the last basis. Fills `multiples` with rows and factors whose sum is
     /// near that objective, or near 0 if the rows conflict.
     pub fn minimise(&mut self, variable: usize, sign: f64, multiples: &mut Vec<(usize, f64)>) -> Outcome {
         let (objective, width) = (self.basic.len(), self.width);

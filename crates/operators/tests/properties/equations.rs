@@ -37,6 +37,23 @@ fn keeps(model: &Compiled, all: &[u32], region: &IntervalBox, solutions: &[Inter
         "{region:?}"
     );
     assert!(LinearRelaxation::new(model).contract(all, &mut boxes[1]), "{region:?}");
+    let function = |seed: usize| {
+        Vec::from_iter((0..region.len()).map(|axis| Interval::point(((seed + 3 * axis) % 7) as f64 - 3.0)))
+    };
+    let functions = Vec::from_iter((0..4).map(function));
+    let extremes =
+        LinearRelaxation::new(model).extremes(all, region, &functions).expect("there are solutions");
+    for (solution, (function, own)) in solutions
+        .iter()
+        .flat_map(|solution| functions.iter().zip(&extremes).map(move |pair| (solution, pair)))
+    {
+        let value = function.iter().zip(solution).fold(Interval::ZERO, |sum, (&factor, &x)| sum + factor * x);
+        assert!(
+            !value.intersect(own.range).is_empty(),
+            "{solution:?} gives {value:?}, outside {:?}",
+            own.range
+        );
+    }
     assert!((0..region.len()).all(|axis| Shaving::new(model).shave(all, &mut boxes[2], axis)), "{region:?}");
     boxes.map(|after| {
         assert!(after.is_subset_of(region));
@@ -52,6 +69,36 @@ fn widened(sides: &[Interval], rng: &mut ChaCha8Rng) -> IntervalBox {
     let scale = 10f64.powi(rng.random_range(-15..1));
     let mut margin = || scale * f64::from(rng.random_range(0..4));
     sides.iter().map(|side| Interval::new(side.lo() - margin(), side.hi() + margin())).collect()
+}
+
+/// Each ball has the planted point exactly on its rim, so a cut that is a hair too deep loses it.
+#[test]
+fn cuts_of_balls_keep_a_point_on_their_rims_and_find_tight_ranges() {
+    let (mut rng, mut tight) = (ChaCha8Rng::seed_from_u64(2), 0);
+    for round in 0..200 {
+        let size = rng.random_range(2..5);
+        let planted = Vec::from_iter((0..size).map(|_| f64::from(rng.random_range(-16..16)) / 8.0));
+        let (model, all) = compiled(size, |axes| {
+            let mut ball = |_| {
+                let mut through = |value: f64, steepest: i32| {
+                    let term = |(&axis, &at): (&Var, &f64)| {
+                        (axis - at) * f64::from(rng.random_range(-steepest..=steepest))
+                    };
+                    axes.iter().zip(&planted).map(term).fold(Expr::from(value), |sum, term| sum + term)
+                };
+                let (x, y, reach) = (through(3.0, 6), through(4.0, 6), through(5.0, 1));
+                if round % 2 == 0 { x.hypot(y).le(reach) } else { (x.sqr() + y.sqr()).le(25.0) }
+            };
+            (0..6 * size).map(&mut ball).collect()
+        });
+        let region: IntervalBox =
+            planted.iter().map(|&x| Interval::new(x - rng.random_range(1.0..3.0), x + 2.0)).collect();
+        keeps(&model, &all, &region, &[IntervalBox::from_point(&planted)]);
+        let mut after = region.clone();
+        assert!(LinearRelaxation::new(&model).contract(&all, &mut after));
+        tight += usize::from(after.iter().all(|side| side.width() < 0.05));
+    }
+    assert!(tight > 150, "{tight}");
 }
 
 #[test]

@@ -58,6 +58,9 @@ pub(crate) struct Paving<'p, 's> {
     pub shaved_at: Option<u64>,
     /// Whether equalities leave no room for an inner box.
     pub is_flat: bool,
+    /// Whether it only outlines the answer for the paving of another model.
+    pub is_outline: bool,
+    pub has_tight_ranges: bool,
     /// The index of each subset met, which is kept alive so that its identity stays its own.
     subsets: FxHashMap<usize, (usize, Held)>,
     pub subset_entries: usize,
@@ -78,6 +81,8 @@ impl<'p, 's> Paving<'p, 's> {
             side_work,
             shaved_at,
             is_flat,
+            is_outline: false,
+            has_tight_ranges: false,
             subsets,
             subset_entries,
         }

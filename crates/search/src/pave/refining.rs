@@ -14,6 +14,8 @@ const INNER_SHARE: f64 = 0.95;
 const ENTRIES_PER_BOX: usize = 100;
 /// In many variables, refining that finds no inner box ends after this much work for each box of the budget.
 const WORK_PER_BOX: u64 = 4000;
+/// It has less to add once the ranges are tight.
+const WORK_PER_BOX_WITH_RANGES: u64 = 500;
 
 /// Cuts the leaves down to boxes whose bound is the proved one. Refining by volume cannot tell those from
 /// the many boxes that are merely not refuted yet.
@@ -42,8 +44,9 @@ impl Stage for Refining {
         let (Context { model, settings, limits, .. }, before) = (paving.context(), paving.work);
         let dimension = model.domain().len();
         let budget = paving.budget();
+        let work_per_box = if paving.has_tight_ranges { WORK_PER_BOX_WITH_RANGES } else { WORK_PER_BOX };
         let most_work =
-            (settings.box_budget() as u64).saturating_mul(WORK_PER_BOX).saturating_add(2 * paving.work);
+            (settings.box_budget() as u64).saturating_mul(work_per_box).saturating_add(2 * paving.work);
         let mut inner_hull: IntervalBox = vec![Interval::EMPTY; dimension].into();
         let mut inner_seen = 0;
         while !paving.leaves.is_empty() && !limits.should_stop() {

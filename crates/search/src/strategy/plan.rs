@@ -179,6 +179,7 @@ impl Plan {
         }
         let mut paving = Paving::new(search, findings, level, seeds);
         (paving.proof_work, paving.is_flat) = (work, needs_an_equality(context.model, level));
+        paving.is_outline = self.nesting > 0;
         (self.steps.openings)(context).improve(&mut paving);
         if context.settings.epsilon().is_none() {
             (self.steps.refinements)(context).improve(&mut paving);

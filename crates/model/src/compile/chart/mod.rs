@@ -51,9 +51,9 @@ impl Chart {
 
     /// After a shear of the variables alone: the slope of an original variable along one of the chart's.
     #[must_use]
-    pub fn slope(&self, original: usize, own: usize) -> f64 {
+    pub fn slope(&self, original: usize, own: usize) -> Interval {
         let unit = Vec::from_iter((0..self.region.len()).map(|axis| Interval::point(f64::from(axis == own))));
-        self.back.on(&unit).nth(original).map_or(0.0, |slope| slope.value.mid())
+        self.back.on(&unit).nth(original).map_or(Interval::ZERO, |slope| slope.value)
     }
 
     /// The part of the original domain that it covers.

@@ -42,7 +42,7 @@ pub(super) struct Rewriter<'t> {
     values: Vec<Value>,
     /// The forms that differ from row to row and go into a band or a nonlinear operation, with their slots.
     pub linear_parts: Vec<(usize, Form)>,
-    /// Whether a band was replaced by one that is easier to bound.
+    /// Whether a pole was cleared or a square undone, which makes a band far easier to bound.
     pub has_simplified: bool,
 }
 
@@ -221,11 +221,11 @@ impl<'t> Rewriter<'t> {
         &self.values[slot].form
     }
 
-    /// The band as a bound on a length, if that clears a pole or undoes a square. Affine arithmetic says nothing
+    /// The band as a bound on a length, if that clears a denominator or undoes a square. Affine arithmetic says nothing
     /// near a pole, and refutes a sum of squares only on boxes half as wide.
     fn simplified(&mut self, band: &Band, region: &[Interval], graph: &mut Graph) -> Option<Band> {
         let Tolerance { components, middle, reach, is_square } = self.tolerance(band)?;
-        let cleared = self.pole(components[0], region).and_then(|denominator| {
+        let cleared = self.denominator(components[0]).and_then(|denominator| {
             let cleared = components
                 .iter()
                 .map(|&slot| self.times(slot, denominator, 0))
@@ -233,6 +233,7 @@ impl<'t> Rewriter<'t> {
             let shift = self.values[denominator].form.times(&middle);
             Some((cleared.iter().map(|form| form.plus(-1.0, &shift)).collect::<Vec<_>>(), denominator))
         });
+        let has_pole = cleared.as_ref().is_some_and(|&(_, denominator)| self.may_vanish(denominator, region));
         let (sums, denominator): (Vec<usize>, _) = match cleared {
             Some((forms, denominator)) => {
                 let sums: Vec<usize> = forms.iter().map(|form| graph.sum(form)).collect();
@@ -242,7 +243,7 @@ impl<'t> Rewriter<'t> {
             None if is_square => (components.iter().map(|&slot| self.sum(slot, graph)).collect(), None),
             None => return None,
         };
-        self.has_simplified = true;
+        self.has_simplified |= is_square || has_pole;
         let first = if sums.len() == 1 { graph.push(Op::Unary(UnaryOp::Abs, sums[0])) } else { sums[0] };
         let length =
             sums[1..].iter().fold(first, |length, &sum| graph.push(Op::Binary(BinaryOp::Hypot, length, sum)));
@@ -256,11 +257,10 @@ impl<'t> Rewriter<'t> {
         Some(Band { value, low: None, high: Some(Edge { slot: bound, strict: false }) })
     }
 
-    /// The denominator of a term of `slot`, if it can vanish on `region`.
-    fn pole(&self, slot: usize, region: &[Interval]) -> Option<usize> {
-        let steps = self.tape.program().steps();
-        let mut waiting = vec![(slot, 0)];
-        let denominator = loop {
+    /// The denominator of a term of `slot`.
+    fn denominator(&self, slot: usize) -> Option<usize> {
+        let (steps, mut waiting) = (self.tape.program().steps(), vec![(slot, 0)]);
+        loop {
             let (slot, depth) = waiting.pop()?;
             match (steps[slot], self.scaling(steps[slot])) {
                 _ if depth == MOST_DEPTH => {}
@@ -268,15 +268,17 @@ impl<'t> Rewriter<'t> {
                 (Step::Binary(BinaryOp::Add | BinaryOp::Sub, a, b), _) => {
                     waiting.extend([(a, depth + 1), (b, depth + 1)])
                 }
-                (Step::Binary(BinaryOp::Div, _, denominator), _) => break denominator,
+                (Step::Binary(BinaryOp::Div, _, denominator), _) => return Some(denominator),
                 _ => {}
             }
-        };
+        }
+    }
+
+    /// Whether a slot can be 0 on `region` in some rows.
+    fn may_vanish(&self, slot: usize, region: &[Interval]) -> bool {
+        let steps = &self.tape.program().steps()[..=slot];
         let mut rows = self.tape.constraints().step_by(self.tape.constraints().len().div_ceil(SAMPLED_ROWS));
-        rows.any(|id| {
-            enclose(&steps[..=denominator], region, self.tape.row(id))[denominator].value.contains(0.0)
-        })
-        .then_some(denominator)
+        rows.any(|id| enclose(steps, region, self.tape.row(id))[slot].value.contains(0.0))
     }
 
     /// The product of two slots with no division in it, if each term of the first is fixed or over the second.
