@@ -22,7 +22,6 @@ pub struct Projective {
     pub model: Compiled,
     units: Units,
     divides: bool,
-    is_linear: bool,
 }
 
 impl Projective {
@@ -70,12 +69,6 @@ impl Projective {
         self.divides
     }
 
-    /// Whether the residuals of the soft constraints are linear in every `u` and in `w`.
-    #[must_use]
-    pub fn is_linear(&self) -> bool {
-        !self.divides && self.is_linear
-    }
-
     /// A box in the original variables that holds every point with an image in `sides`.
     #[must_use]
     pub fn original(&self, sides: &[Interval]) -> IntervalBox {
@@ -117,8 +110,7 @@ impl Compiled {
             tapes.push(rewriter.tape(tape, added as u32));
             divides |= rewriter.divides;
         }
-        let is_linear = self.has_linear_residuals(&|axis| units[axis].is_some());
-        Projective { model: self.derived(domain.into(), tapes, added), units, divides, is_linear }
+        Projective { model: self.derived(domain.into(), tapes, added), units, divides }
     }
 }
 

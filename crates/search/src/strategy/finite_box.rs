@@ -83,7 +83,11 @@ impl Strategy for FiniteBox {
         self.due = 2 * proof.own_work();
         proof.within.take_if(|(_, upper)| Some(*upper) < proof.best.as_ref().map(|best| best.score));
         // A better fit beyond so large a box is unlikely, and the search there is slow.
-        if proof.within.is_some() && is_fit(search.context.model) {
+        let model = search.context.model;
+        let large = Reach::Largest(8.0).around(proof.best.as_ref(), model);
+        if is_fit(model)
+            && proof.within.as_ref().zip(large).is_some_and(|((own, _), large)| large.is_subset_of(own))
+        {
             proof.give_up_far();
         }
         proof.within.is_some()

@@ -49,14 +49,18 @@ impl Strategy for Logarithms {
         let model = search.context.model;
         let Some((axis, upper)) = model.amplitude().zip(proof.upper()) else { return false };
         // The boxes that were stuck lie here, and the rest was searched with little to prune by.
-        proof.confine(model, Cover { level: 0, boxes: vec![model.domain().clone()] });
+        proof.narrow(model, model.domain(), 0);
+        let Some(region) = proof.region() else { return false };
         let slice = |low: f64, high: f64| {
-            let mut slice = model.domain().clone();
+            let mut slice = region.clone();
             slice[axis] = slice[axis].intersect(Interval::new(low, high));
             slice
         };
         let mut is_success = false;
-        for cell in [slice(0.0, TINY), slice(-TINY, 0.0)].into_iter().filter(|cell| !cell[axis].is_point()) {
+        for cell in [slice(0.0, TINY), slice(-TINY, 0.0)]
+            .into_iter()
+            .filter(|cell| cell[axis].contains(0.0) && !cell[axis].is_point())
+        {
             let change = Change::Logarithm(to_bounds(&cell), axis);
             is_success |= prove_in_chart(proof, search, plan, change, u64::MAX).is_some();
         }

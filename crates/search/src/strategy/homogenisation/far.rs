@@ -19,6 +19,8 @@ const WIDE: f64 = 16.0;
 const FEWEST_WIDE_AXES: usize = 2;
 /// A huge amplitude magnifies a curve of the other variables at every scale, so it may never be refuted.
 const DIFFICULTY_OF_CURVES: u64 = 8;
+/// A search of few rows that takes longer is held up by something that no work removes.
+const MOST_WORK_PER_ROW: u64 = 25_000_000;
 
 /// What a search outside the core found.
 #[derive(Clone, Copy, PartialEq)]
@@ -84,11 +86,12 @@ impl FarSearch {
         let (base, mut units) = (squared.as_ref().unwrap_or(model), vec![None; point.len()]);
         for axis in axes {
             units[axis] = Some((point[axis], distance * natural[axis])).filter(|(_, unit)| unit.is_normal());
-            units[axis] = units[axis].filter(|_| base.projective(&region, units.clone()).is_linear());
+            units[axis] = units[axis].filter(|_| base.has_linear_residuals(&|axis| units[axis].is_some()));
         }
         let projective = base.projective(&region, units.clone());
         let mut used = projective.model.tapes().iter().flat_map(|tape| tape.axes());
         if wide().filter(|&axis| units[axis].is_some()).count() < FEWEST_WIDE_AXES
+            || projective.divides()
             || used.any(|&axis| !projective.model.domain()[axis].is_bounded())
         {
             return None;
@@ -112,9 +115,10 @@ impl FarSearch {
         proof.best.as_ref().is_some_and(|best| self.core.contains_point(&best.point))
     }
 
-    /// By how much less it is worth a long search.
-    pub fn difficulty(&self) -> u64 {
-        if self.units.contains(&None) { DIFFICULTY_OF_CURVES } else { 1 }
+    /// The part of the `most` work that it is worth.
+    pub fn worth(&self, most: u64) -> u64 {
+        let most = most.min(MOST_WORK_PER_ROW * u64::from(self.projective.model.len()));
+        if self.units.contains(&None) { most / DIFFICULTY_OF_CURVES } else { most }
     }
 
     /// Searches on until it has done this much `work` in all, and tells `outer` what that shows.

@@ -33,7 +33,7 @@ const FARTHEST: f64 = 1e6;
 const MOST_FAILURES: u32 = 3;
 
 pub(crate) struct Homogenisation {
-    /// The proof's own work at which a fit is next looked at.
+    /// The proof's own work at which a fit is next looked at. The greatest once that is of no more use.
     due: u64,
     far: Option<FarSearch>,
     failures: u32,
@@ -109,9 +109,9 @@ impl Homogenisation {
             self.due = 4 * work;
             return None;
         };
-        // On a bounded domain the proof must end one way or the other, and this is the quicker.
+        // On a bounded domain, a proof that is not stuck must refute those places anyway, and this is the quicker way.
         let is_bounded = search.context.model.domain().iter().all(|side| side.is_bounded());
-        let most = if is_bounded { u64::MAX } else { self.most_work / far.difficulty() };
+        let most = if is_bounded && !proof.is_stuck_far() { u64::MAX } else { far.worth(self.most_work) };
         let is_weak = level.saturating_mul(WEAK) < search.context.model.total_weight();
         let work = if is_stuck { most } else { most.min(if is_weak { work / 2 } else { SHARE * work }) };
         let finding = far.run(proof, search, level, work, plan);
