@@ -101,8 +101,7 @@ fn the_ranges_of_a_homography_are_tight() {
     let (mut rows, mut rng) =
         (HOMOGRAPHY.rows(&[(HOMOGRAPHY.truth, 25)], 5, 3), ChaCha8Rng::seed_from_u64(0));
     rows.iter_mut().flat_map(|row| &mut row[2..]).for_each(|cell| *cell += rng.random_range(-0.012..0.012));
-    let solution =
-        solve(&HOMOGRAPHY.model(&rows, 5.0), &Settings::default().with_box_budget(20_000)).unwrap();
+    let solution = solve(&HOMOGRAPHY.model(&rows, 5.0), &Settings::default().with_box_budget(5000)).unwrap();
     for (axis, &truth) in HOMOGRAPHY.truth.iter().enumerate() {
         let inner = solution.inner().fold(Interval::EMPTY, |hull, (sides, _)| hull.hull(sides[axis]));
         let outer = solution.boundary().fold(inner, |hull, sides| hull.hull(sides[axis]));

@@ -148,10 +148,11 @@ fn whitened(
     work: &mut u64,
 ) -> Option<(Chart, Change)> {
     let whitening = whiten(&mut Residuals::new(model), point, held, hull, work)?;
-    let (is_flat, is_fresh) = (whitening.cell == *hull, inside.iter().all(|job| job.depth == 0));
-    (whitening.gain > LEAST_GAIN && (is_flat || is_fresh)).then_some(())?;
+    let is_linear = |model: &Compiled| model.has_linear_residuals(&|_| true);
+    let (gains, is_fresh) = (whitening.gain > LEAST_GAIN, inside.iter().all(|job| job.depth == 0));
+    let suits = gains && whitening.cell == *hull;
+    (suits || (is_fresh && !is_linear(model))).then_some(())?;
     let change = Change::Shear(to_bounds(hull), whitening.shear);
     // The gradients of a quotient bend, but a chart clears its denominator.
-    let chart = change.chart(model).filter(|chart| is_flat || chart.model.has_linear_residuals(&|_| true))?;
-    Some((chart, change))
+    Some((change.chart(model).filter(|chart| suits || is_linear(&chart.model))?, change))
 }
