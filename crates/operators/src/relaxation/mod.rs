@@ -18,7 +18,7 @@ use crate::newton::{Comparison, STEP_WORK, Sweep};
 /// The program is dense, so rows beyond this many cells are left out.
 const MOST_CELLS: usize = 40_000;
 /// A program is solved again so often at most, each time with cuts of the balls that its solution misses most.
-const MOST_CUTTING_ROUNDS: usize = 8;
+const MOST_CUTTING_ROUNDS: usize = 24;
 
 /// Encloses each comparison between two planes, and finds the range of each variable in what they all leave.
 ///
