@@ -13,6 +13,8 @@ use crate::{
     relax::residuals::{Residuals, dot, is_fit},
 };
 
+/// In fewer variables, the centres of the boxes find the best score as soon.
+const FEWEST_AXES: usize = 3;
 /// The rows nearest to their edges, for each variable. The walk stays about where the others do not change.
 const ROWS_PER_AXIS: usize = 20;
 const STEPS_PER_AXIS: usize = 100;
@@ -39,7 +41,7 @@ impl<'a> Technique<'a> for Annealing<'a> {
     const NAME: &'static str = "annealing";
 
     fn new(Context { model, .. }: Context<'a>) -> Option<Self> {
-        is_fit(model).then(|| Self {
+        (is_fit(model) && model.domain().len() >= FEWEST_AXES).then(|| Self {
             residuals: Residuals::new(model),
             projection: Projection::new(model),
             components: Vec::new(),

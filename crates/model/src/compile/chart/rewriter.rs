@@ -15,6 +15,8 @@ use crate::compile::{
 /// A denominator is sought this many operations deep, and tested for a pole in so many rows.
 const MOST_DEPTH: usize = 8;
 const SAMPLED_ROWS: usize = 16;
+/// In fewer variables, a sum of squares is refuted as soon as its length is.
+const FEWEST_AXES_FOR_LENGTHS: usize = 3;
 
 #[derive(Clone)]
 struct Value {
@@ -243,7 +245,7 @@ impl<'t> Rewriter<'t> {
             None if is_square => (components.iter().map(|&slot| self.sum(slot, graph)).collect(), None),
             None => return None,
         };
-        self.has_simplified |= is_square || has_pole;
+        self.has_simplified |= has_pole || (is_square && region.len() >= FEWEST_AXES_FOR_LENGTHS);
         let first = if sums.len() == 1 { graph.push(Op::Unary(UnaryOp::Abs, sums[0])) } else { sums[0] };
         let length =
             sums[1..].iter().fold(first, |length, &sum| graph.push(Op::Binary(BinaryOp::Hypot, length, sum)));

@@ -16,9 +16,6 @@ const FIRST_WORK: u64 = 200_000;
 const FIRST_WORK_PER_ROW: u64 = 1000;
 /// A smaller gain may be lost again to the larger domain.
 const LEAST_GAIN: f64 = 2.0;
-/// The chart of so many rows doubles the memory, which undoing the squares of discs does not repay.
-const MANY_ROWS: u32 = 20_000;
-const LEAST_GAIN_WITH_MANY_ROWS: f64 = 5.0;
 /// The proof starts again, so it waits until its work times the gain reaches this.
 const WORTH_STARTING_AGAIN: f64 = 100e6;
 
@@ -48,8 +45,7 @@ impl Strategy for Centring {
     fn run(&mut self, proof: &mut Proof, search: &mut Search, plan: Plan) -> bool {
         self.due = u64::MAX;
         let model = search.context.model;
-        let least_gain = if model.len() > MANY_ROWS { LEAST_GAIN_WITH_MANY_ROWS } else { LEAST_GAIN };
-        let Some(chart) = self.chart.take().or_else(|| model.centred(least_gain)) else {
+        let Some(chart) = self.chart.take().or_else(|| model.centred(LEAST_GAIN)) else {
             return false;
         };
         let due = (WORTH_STARTING_AGAIN / chart.gain) as u64;
