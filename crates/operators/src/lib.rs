@@ -19,5 +19,5 @@ pub mod internal {
     pub use crate::classifier::Batch;
     pub use crate::newton::{Certificate, has_equality, simplest_float};
     pub use crate::outer::Shaving;
-    pub use crate::relaxation::{Extremes, LinearRelaxation};
+    pub use crate::relaxation::LinearRelaxation;
 }

@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use super::{first_guess::first_guess, normal_equations::NormalEquations};
 use crate::{
     core::{Context, Heuristic, Projection, Scope, Technique, points},
-    relax::residuals::{EQUALITY_TOLERANCE, Residuals, is_fit},
+    relax::residuals::{EQUALITY_TOLERANCE, Residuals, has_varying_tolerance, is_fit},
 };
 
 /// It draws samples for this much work, so that one refit serves many.
@@ -32,13 +32,18 @@ const LOOSE_EQUALITY: f64 = 3e-3;
 pub(crate) struct Ransac<'a> {
     residuals: Residuals<'a>,
     projection: Projection<'a>,
+    algebraic_steps: usize,
 }
 
 impl<'a> Technique<'a> for Ransac<'a> {
     const NAME: &'static str = "lo-ransac";
 
     fn new(Context { model, .. }: Context<'a>) -> Option<Self> {
-        is_fit(model).then(|| Self { residuals: Residuals::new(model), projection: Projection::new(model) })
+        is_fit(model).then(|| Self {
+            residuals: Residuals::new(model),
+            projection: Projection::new(model),
+            algebraic_steps: if has_varying_tolerance(model) { ALGEBRAIC_STEPS } else { 0 },
+        })
     }
 }
 
@@ -132,13 +137,9 @@ impl Ransac<'_> {
         ids.sort_unstable();
         ids.dedup();
 
-        if self.residuals.has_varying_tolerance {
-            self.residuals.fixes_tolerances = true;
-            for _ in 0..ALGEBRAIC_STEPS {
-                self.residuals.evaluate(&point, &ids, work);
-                point = self.moved(&point, &self.equations(f64::INFINITY, work).0, 1e-12);
-            }
-            self.residuals.fixes_tolerances = false;
+        for _ in 0..self.algebraic_steps {
+            self.residuals.evaluate_with(&point, &ids, true, work);
+            point = self.moved(&point, &self.equations(f64::INFINITY, work).0, 1e-12);
         }
         self.residuals.evaluate(&point, &ids, work);
         let ((mut equations, mut cost), mut damping) = (self.equations(f64::INFINITY, work), 1e-9);

@@ -1,6 +1,6 @@
 //! The residuals of a fit and their gradients at a point, in floats. No guarantee rests on them.
 
-use maxncsp_interval::{BATCH, Interval, internal::AffineEvaluator};
+use maxncsp_interval::{BATCH, Interval, Step, internal::AffineEvaluator};
 use maxncsp_model::{
     Compiled,
     internal::{Norm, Reach},
@@ -24,6 +24,16 @@ pub(crate) fn is_fit(model: &Compiled) -> bool {
             .any(|tape| tape.constraints().len() > axes && !model.is_hard(tape.constraints().start))
 }
 
+/// Whether the bound on some length depends on the variables, as it does once a denominator is cleared.
+pub(crate) fn has_varying_tolerance(model: &Compiled) -> bool {
+    model.tapes().iter().any(|tape| {
+        let mut norms = tape.bands().iter().filter_map(|band| tape.norm(band));
+        norms.any(|Norm { reach: Reach::Length(slot) | Reach::Square(slot), .. }| {
+            !matches!(tape.program().steps()[slot], Step::Constant(_) | Step::Column(_))
+        })
+    })
+}
+
 /// One band of one row, scaled by its tolerance.
 #[derive(Clone)]
 pub(crate) struct Term {
@@ -43,10 +53,6 @@ pub(crate) struct Residuals<'a> {
     is_fit: bool,
     tapes: Vec<Option<Parts>>,
     region: Vec<Interval>,
-    /// Whether the gradients take each tolerance as fixed, though it may depend on the variables.
-    pub fixes_tolerances: bool,
-    /// Whether one did in the last evaluation.
-    pub has_varying_tolerance: bool,
     /// In the order of their constraints.
     pub terms: Vec<Term>,
     pub values: Vec<f64>,
@@ -56,19 +62,8 @@ pub(crate) struct Residuals<'a> {
 impl<'a> Residuals<'a> {
     pub fn new(model: &'a Compiled) -> Self {
         let (region, terms, values, gradients) = Default::default();
-        let (tapes, fixes_tolerances, has_varying_tolerance) =
-            (model.tapes().iter().map(|_| None).collect(), false, false);
-        Self {
-            model,
-            is_fit: is_fit(model),
-            tapes,
-            region,
-            fixes_tolerances,
-            has_varying_tolerance,
-            terms,
-            values,
-            gradients,
-        }
+        let tapes = model.tapes().iter().map(|_| None).collect();
+        Self { model, is_fit: is_fit(model), tapes, region, terms, values, gradients }
     }
 
     #[inline]
@@ -83,22 +78,16 @@ impl<'a> Residuals<'a> {
 
     /// Takes the ascending constraints `ids` at `point`.
     pub fn evaluate(&mut self, point: &[f64], ids: &[u32], work: &mut u64) {
+        self.evaluate_with(point, ids, false, work);
+    }
+
+    /// The same. If it `fixes_tolerances`, the gradients leave out how those depend on the variables.
+    pub fn evaluate_with(&mut self, point: &[f64], ids: &[u32], fixes_tolerances: bool, work: &mut u64) {
         // On a box this small an affine form is the tangent.
         let around = |&x: &f64| {
             Interval::point(x) + Interval::new(-1.0, 1.0) * Interval::point(1e-12 * x.abs() + 1e-60)
         };
-        let Self {
-            model,
-            is_fit,
-            tapes,
-            region,
-            fixes_tolerances,
-            has_varying_tolerance,
-            terms,
-            values,
-            gradients,
-        } = self;
-        *has_varying_tolerance = false;
+        let Self { model, is_fit, tapes, region, terms, values, gradients } = self;
         region.clear();
         region.extend(point.iter().map(around));
         let axes = point.len();
@@ -152,8 +141,7 @@ impl<'a> Residuals<'a> {
                                 Reach::Square(slot) => (slot, value(slot).sqrt(), 0.5),
                             };
                             let scale = if length > 0.0 { 1.0 / length } else { f64::NAN };
-                            *has_varying_tolerance |= !evaluator.form(slot).axes().is_empty();
-                            let reach = (!*fixes_tolerances).then(|| (slot, power / value(slot)));
+                            let reach = (!fixes_tolerances).then(|| (slot, power / value(slot)));
                             components.iter().for_each(|&part| push(part, 0.0, scale, reach));
                             true
                         }
