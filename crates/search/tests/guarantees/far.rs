@@ -27,6 +27,17 @@ const CIRCLE: Shape = Shape {
     row: |p, x, _| [x, p[1] - (p[2] * p[2] - (x - p[0]).powi(2)).sqrt(), 0.0, 0.0],
     truth: &[0.5, 1.0, 3.0],
 };
+const CHAINED_CIRCLE: Shape = Shape {
+    condition: |p, [x, y, ..]| {
+        let distance = (x - &p[0]).hypot(y - &p[1]);
+        (&p[2] - 0.02).le(&distance) & distance.le(&p[2] + 0.02)
+    },
+    ..CIRCLE
+};
+const SQUARED_CIRCLE: Shape = Shape {
+    condition: |p, [x, y, ..]| ((x - &p[0]).sqr() + (y - &p[1]).sqr() - p[2].sqr()).abs().le(0.1),
+    ..CIRCLE
+};
 /// Times of arrival, from a clock that is off.
 const ARRIVALS: Shape = Shape {
     condition: |p, [x, y, time, _]| {
@@ -81,7 +92,9 @@ fn optimum_only(model: &Model) -> Solution {
 
 #[test]
 fn huge_or_absent_bounds_cost_little() {
-    for (seed, (shape, outliers)) in (0..).zip([(CIRCLE, 40), (ARRIVALS, 20), (HOMOGRAPHY, 8)]) {
+    for (seed, (shape, outliers)) in
+        (0..).zip([(CIRCLE, 40), (ARRIVALS, 20), (HOMOGRAPHY, 8), (CHAINED_CIRCLE, 20), (SQUARED_CIRCLE, 20)])
+    {
         let rows = shape.rows(&[(shape.truth, 30)], outliers, seed);
         let plain = optimum_only(&shape.model(&rows, 5.0));
         for reach in [5000.0, f64::INFINITY] {
@@ -138,7 +151,7 @@ fn a_far_fit_that_is_as_good_is_not_lost() {
 fn squared_distances_keep_each_row_that_holds_and_refute_most_others() {
     let (mut rng, mut kept, mut refuted) = (ChaCha8Rng::seed_from_u64(1), 0, 0);
     for seed in 0..400 {
-        let shape = [CIRCLE, ARRIVALS][seed as usize % 2];
+        let shape = [CIRCLE, ARRIVALS, CIRCLE, SQUARED_CIRCLE][seed as usize % 4];
         // A radius within the tolerance of 0 is where the signs need care.
         let (size, is_tiny) = (10f64.powf(rng.random_range(-1.5..3.0)), seed % 4 == 0);
         let truth = if is_tiny { [0.0, 0.0, rng.random_range(-0.02..0.02)] } else { [0.5, size, size + 3.0] };
@@ -166,6 +179,37 @@ fn squared_distances_keep_each_row_that_holds_and_refute_most_others() {
         }
     }
     assert!(kept > 2000 && refuted > 1000, "{kept} {refuted}");
+}
+
+#[test]
+fn a_chart_joins_a_chain_and_keeps_each_verdict() {
+    const RING: Shape = Shape {
+        condition: |p, [x, y, ..]| {
+            let square = (x - &p[0]).sqr() + (y - &p[1]).sqr();
+            square.ge((&p[2] - 0.02).sqr()) & (&p[2] + 0.02).sqr().gt(square)
+        },
+        ..CIRCLE
+    };
+    let (mut rng, mut seen) = (ChaCha8Rng::seed_from_u64(4), [0; 2]);
+    for (seed, shape) in (0..40).zip([CHAINED_CIRCLE, RING].into_iter().cycle()) {
+        let model = Compiled::new(&shape.model(&shape.rows(&[(shape.truth, 20)], 0, seed), 9.0));
+        let chart = model.centred(0.0).unwrap();
+        assert_eq!(chart.model.tapes().last().unwrap().bands().len(), 1);
+        let point = IntervalBox::from_point(&Vec::from_iter(
+            shape.truth.iter().map(|x| x + rng.random_range(-0.03..0.03)),
+        ));
+        let (mut old, mut new) = (Classifier::new(&model), Classifier::new(&chart.model));
+        for id in 0..model.len() {
+            let verdict = old.verdict(&point, id);
+            assert_eq!(
+                new.verdict(&chart.image(&point), id + chart.model.len() - model.len()),
+                verdict,
+                "{seed}"
+            );
+            seen[usize::from(verdict == Verdict::HoldsEverywhere)] += 1;
+        }
+    }
+    assert!(seen.iter().all(|&count| count > 200), "{seen:?}");
 }
 
 #[test]

@@ -5,7 +5,7 @@
 //! every row, and become one new variable. Far from the data the rows then stay linear, where the length would
 //! need boxes no wider than the root of its distance.
 
-use maxncsp_interval::{BinaryOp, Interval, UnaryOp};
+use maxncsp_interval::{BinaryOp, Interval, Step, UnaryOp};
 
 use super::{
     Builder, Lifted,
@@ -13,22 +13,22 @@ use super::{
     rewriter::Rewriter,
 };
 use crate::compile::{
-    Band, Compiled, Edge,
+    Band, Compiled,
     lower::{Fixed, Op},
 };
 
 /// Each is one more variable to search.
 const MOST_DISTANCES: usize = 2;
 
-/// A band that holds only where the length of `vector` is within `reach` of `radius`.
-struct Distance {
-    vector: Vec<Form>,
-    radius: Form,
-    reach: Fixed,
+/// A band that holds only where `rest + Σ factor × form²` is within `reach` of 0. No row changes a form's terms.
+struct Quadratic {
+    squares: Vec<(Fixed, Form)>,
+    rest: Form,
+    reach: Form,
 }
 
 impl Compiled {
-    /// A relaxation with squared distances. `None` unless a table compares a length with a variable radius.
+    /// A relaxation with squared distances. `None` unless a table compares a length, or its square, with a variable.
     #[doc(hidden)]
     #[must_use]
     pub fn with_squared_distances(&self) -> Option<Lifted> {
@@ -39,9 +39,9 @@ impl Compiled {
             let (mut bands, tape) = (rewriter.bands(&self.domain, graph), rewriter.tape);
             for (band, own) in bands.iter_mut().zip(tape.bands()).filter(|_| tape.constraints().len() > axes)
             {
-                if let Some(distance) = Distance::of(own, rewriter, graph) {
+                if let Some(quadratic) = Quadratic::of(own, rewriter, graph) {
                     let variable = graph.push(Op::Variable(axes + shared.len()));
-                    let (squares, squared) = distance.squared(variable, graph)?;
+                    let (squares, squared) = quadratic.expanded(variable, graph)?;
                     shared.push(squares);
                     *band = squared;
                 }
@@ -55,48 +55,60 @@ impl Compiled {
     }
 }
 
-impl Distance {
+impl Quadratic {
     fn of(band: &Band, rewriter: &Rewriter, graph: &Graph) -> Option<Self> {
         let tolerance = rewriter.tolerance(band)?;
         let &[residual] = &tolerance.components[..] else { return None };
-        let mut rest = rewriter.form(residual).plus(-1.0, &Form::fixed(tolerance.middle));
-        let (vector, place) = (0..=residual).find_map(|step| {
-            let vector = Some(rewriter.tape.components(step)).filter(|vector| vector.len() > 1)?;
-            let length = rewriter.form(step).as_multiple().filter(|term| graph.is_per_row(term.0))?.0;
-            Some((vector, rest.terms.iter().position(|term| term.0 == length)?))
-        })?;
-        let inverse = fold(BinaryOp::Div, &number(1.0), &rest.terms.remove(place).1)?;
-        let size = Fixed::fold(inverse.rows(), |row| UnaryOp::Abs.apply(inverse.at(row).into()))?;
-        let distance = Self {
-            vector: vector.into_iter().map(|slot| rewriter.form(slot).clone()).collect(),
-            radius: rest.times(&inverse).times(&number(-1.0)),
-            reach: fold(BinaryOp::Mul, &tolerance.reach, &size)?,
-        };
-        let is_shared = (distance.vector.iter().chain([&distance.radius]).flat_map(|form| &form.terms))
-            .all(|(slot, factor)| !graph.is_per_row(*slot) && factor.rows().is_none());
-        (is_shared && !distance.radius.terms.is_empty()).then_some(distance)
+        let rest = rewriter.form(residual).plus(-1.0, &Form::fixed(tolerance.middle));
+        let mut own = Self { squares: Vec::new(), rest, reach: Form::fixed(tolerance.reach) };
+        for step in 0..=residual {
+            let slot =
+                rewriter.form(step).as_multiple().map(|term| term.0).filter(|&slot| graph.is_per_row(slot));
+            let Some(place) = own.rest.terms.iter().position(|term| Some(term.0) == slot) else { continue };
+            let (factor, vector) = (own.rest.terms.remove(place).1, rewriter.tape.components(step));
+            match rewriter.tape.program().steps()[step] {
+                Step::Unary(UnaryOp::Sqr, base) => own.squares.push((factor, rewriter.form(base).clone())),
+                _ if vector.len() > 1 && own.squares.is_empty() => {
+                    own =
+                        own.with_length(&factor, vector.into_iter().map(|slot| rewriter.form(slot).clone()))?;
+                }
+                _ => return None,
+            }
+        }
+        let is_shared =
+            own.squares.iter().all(|(factor, form)| factor.rows().is_none() && graph.is_shared(form));
+        // Round a fixed radius, far places fail every row at once.
+        let has_radius = !(own.rest.terms.is_empty() && own.reach.terms.is_empty());
+        (is_shared && graph.is_shared(&own.rest) && !own.squares.is_empty() && has_radius).then_some(own)
     }
 
-    /// The slot of the shared squares, and the band that reads `variable` in their place.
-    fn squared(&self, variable: usize, graph: &mut Graph) -> Option<(usize, Band)> {
-        let (mut squares, mut difference) = (Form::fixed(number(0.0)), Form::slot(variable));
-        for (sign, form) in self.vector.iter().map(|form| (1.0, form)).chain([(-1.0, &self.radius)]) {
+    /// For a band that has `factor` times the length of `vector` beside its rest.
+    fn with_length(self, factor: &Fixed, vector: impl Iterator<Item = Form>) -> Option<Self> {
+        let inverse = fold(BinaryOp::Div, &number(1.0), factor)?;
+        let size = Fixed::fold(inverse.rows(), |row| UnaryOp::Abs.apply(inverse.at(row).into()))?;
+        let (radius, reach) = (self.rest.times(&inverse).times(&number(-1.0)), self.reach.times(&size));
+        Some(Self {
+            reach: radius.times(&number(2.0)).plus(3.0, &reach).times(reach.as_fixed()?),
+            squares: vector.map(|form| (number(1.0), form)).chain([(number(-1.0), radius)]).collect(),
+            rest: Form::fixed(number(0.0)),
+        })
+    }
+
+    /// The slot of all that the rows share, and the band that reads `variable` in its place.
+    fn expanded(&self, variable: usize, graph: &mut Graph) -> Option<(usize, Band)> {
+        let mut shared = Form { constant: number(0.0), ..self.rest.clone() };
+        let mut residual = Form { constant: self.rest.constant.clone(), ..Form::slot(variable) };
+        for (factor, form) in &self.squares {
             // With the cells centred, the new variable is small for the fits that pass through the data.
             let mean = mean(&form.constant);
             let cell = fold(BinaryOp::Sub, &form.constant, &mean)?;
-            let shared = Form::slot(graph.sum(&Form { constant: mean, ..form.clone() }));
-            let square = graph.push(Op::Unary(UnaryOp::Sqr, shared.terms[0].0));
-            squares = squares.plus(sign, &Form::slot(square));
-            let twice_shared = shared.times(&number(2.0));
-            difference =
-                difference.plus(sign, &twice_shared.plus(1.0, &Form::fixed(cell.clone())).times(&cell));
+            let base = graph.sum(&Form { constant: mean, ..form.clone() });
+            shared = shared.plus(1.0, &Form::slot(graph.push(Op::Unary(UnaryOp::Sqr, base))).times(factor));
+            let mixed = Form::fixed(cell.clone()).plus(2.0, &Form::slot(base)).times(&cell);
+            residual = residual.plus(1.0, &mixed.times(factor));
         }
-        let reach = self.radius.times(&number(2.0)).plus(3.0, &Form::fixed(self.reach.clone()));
-        let (difference, reach) = (graph.sum(&difference), graph.sum(&reach.times(&self.reach)));
-        let size = graph.push(Op::Unary(UnaryOp::Abs, difference));
-        let high = Some(Edge { slot: graph.fixed(&number(0.0)), strict: false });
-        let band = Band { value: graph.push(Op::Binary(BinaryOp::Sub, size, reach)), low: None, high };
-        Some((graph.sum(&squares), band))
+        let (residual, reach) = (graph.sum(&residual), graph.sum(&self.reach));
+        Some((graph.sum(&shared), graph.strip(residual, reach)))
     }
 }
 

@@ -4,7 +4,10 @@ use std::rc::Rc;
 
 use maxncsp_interval::{BinaryOp, Enclosure, Interval, Step, UnaryOp, internal::evaluate};
 
-use crate::compile::lower::{Fixed, Lowering, Op, Value};
+use crate::compile::{
+    Band, Edge,
+    lower::{Fixed, Lowering, Op, Value},
+};
 
 /// `constant + Σ coefficient × slot`. The slots ascend.
 #[derive(Clone)]
@@ -87,6 +90,18 @@ impl Graph {
 
     pub fn is_per_row(&self, slot: usize) -> bool {
         self.is_per_row[slot]
+    }
+
+    /// Whether no row changes its terms.
+    pub fn is_shared(&self, form: &Form) -> bool {
+        form.terms.iter().all(|(slot, factor)| !self.is_per_row[*slot] && factor.rows().is_none())
+    }
+
+    /// The band `abs(residual) - reach <= 0`.
+    pub fn strip(&mut self, residual: usize, reach: usize) -> Band {
+        let size = self.push(Op::Unary(UnaryOp::Abs, residual));
+        let high = Some(Edge { slot: self.fixed(&number(0.0)), strict: false });
+        Band { value: self.push(Op::Binary(BinaryOp::Sub, size, reach)), low: None, high }
     }
 
     pub fn push(&mut self, op: Op) -> usize {

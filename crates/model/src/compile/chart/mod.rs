@@ -1,5 +1,6 @@
 //! A model in other coordinates, in which boxes fit its regions better.
 
+mod bands;
 mod distances;
 mod form;
 mod lifted;
@@ -233,7 +234,8 @@ impl<'m> Builder<'m> {
         let (model, added) = (self.model, tapes.len());
         for (tape, bands) in model.tapes.iter().zip(bands) {
             let (first, rows) = (tape.constraints().start + added as u32, tape.constraints().len());
-            let rewritten = extract(&self.graph, bands, tape.logic().clone(), first, rows).made_from(tape);
+            let logic = if bands.len() < tape.bands().len() { Logic::Band(0) } else { tape.logic().clone() };
+            let rewritten = extract(&self.graph, bands, logic, first, rows).made_from(tape);
             tapes.push(rewritten.with_matches_of(tape));
         }
         model.derived(domain, tapes, added)
