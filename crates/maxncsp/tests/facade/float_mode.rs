@@ -131,6 +131,24 @@ fn the_checker_is_not_misled_by_the_threads_of_its_pool() {
 }
 
 #[test]
+fn roots_are_checked_alike_on_every_thread_of_a_pool() {
+    // The root is false, but would hold if subnormal numbers were taken for 0.
+    let model = model_of("var x in [0, 1]\nsoft: x <= 0");
+    let mut claim = maxncsp::verify::Claim::default();
+    (claim.level, claim.subsets) = (Some(Score::ONE), vec![vec![0]]);
+    // The calling thread is busy with the true roots, so another takes the last.
+    claim.roots = vec![(vec![0.0], 0, None); 4000];
+    claim.roots.push((vec![1e-320], 0, None));
+    assert_same_in_every_mode(|| {
+        let mode = FloatMode::current();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(4).start_handler(move |_| mode.set());
+        let findings = pool.build().unwrap().install(|| verify_with_effort(&model, &claim, 3e-5).unwrap());
+        assert!(findings.finding(maxncsp::verify::Guarantee::Soundness).rejects());
+        findings
+    });
+}
+
+#[test]
 fn callbacks_do_not_disturb_the_search() {
     struct Disturbing(FloatMode);
     impl ChooseConfiguration for Disturbing {

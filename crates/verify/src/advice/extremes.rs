@@ -1,48 +1,13 @@
-//! Where a model is better searched in other variables.
+//! Where a model is better searched in the logarithm of a variable.
 
 use maxncsp_interval::{BinaryOp, Interval, IntervalBox, UnaryOp};
 
 use crate::trusted::formula::Node;
-use crate::trusted::rules::{Rules, Weight};
+use crate::trusted::rules::Rules;
 use crate::trusted::tree::Tree;
 
 const TINY: Interval = Interval::new(-1e-9, 1e-9);
 const HUGE: f64 = 1e200;
-
-/// The unbounded axes of a linear fit, and a size well beyond all that is known of its best points.
-pub(crate) fn far_axes(
-    rules: &Rules,
-    paving: &Tree,
-    likely: &[Vec<f64>],
-    sides: &IntervalBox,
-    needed: Weight,
-) -> Option<(Vec<usize>, f64)> {
-    const MOST_AXES: usize = 6;
-    const MOST_RULES: usize = 50_000;
-    /// With fewer rules to lose, or fewer in all, a split on conflicts is quicker.
-    const LEAST_LOSSES: Weight = 6;
-    const LEAST_RULES: usize = 20;
-    let far: Vec<usize> = (0..sides.len()).filter(|&axis| !sides[axis].is_bounded()).collect();
-    let losses = rules.total_weight().checked_sub(needed)?
-        / rules.weights.iter().filter(|&&weight| weight > 0).min()?;
-    if far.is_empty()
-        || sides.len() > MOST_AXES
-        || !(LEAST_RULES..=MOST_RULES).contains(&rules.count())
-        || losses < LEAST_LOSSES
-    {
-        return None;
-    }
-    let known =
-        paving.root.hull.iter().map(|side| side.mag()).chain(likely.iter().flatten().map(|x| x.abs()));
-    let radius = 16.0 * known.fold(16.0, f64::max);
-    let linear = || {
-        (0..rules.count())
-            .take_while(|_| !rules.is_stopped())
-            .filter(|&rule| !rules.linear_rows(rule).is_empty())
-            .count()
-    };
-    (radius.is_finite() && 2 * linear() > rules.count()).then_some((far, radius))
-}
 
 /// The axis of `a` in some `a * exp(u)` whose second factor can be huge, and a box in which `a` is tiny.
 pub(crate) fn tiny_factor(rules: &Rules, paving: &Tree, sides: &IntervalBox) -> Option<(usize, IntervalBox)> {

@@ -12,6 +12,7 @@ mod local_search;
 mod multipliers;
 mod notes;
 mod program;
+mod projections;
 mod schedule;
 mod simplex;
 mod suspects;
@@ -20,9 +21,10 @@ use self::contraction::has_shrunk;
 pub(crate) use self::{
     cuts::sorting_axis,
     effects::Effects,
-    extremes::{far_axes, tiny_factor},
+    extremes::tiny_factor,
     inverse::invert,
     notes::Notes,
+    projections::projections,
     schedule::{Schedule, is_completeness_first},
     suspects::{likely_points, roots},
 };

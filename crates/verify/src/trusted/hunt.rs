@@ -5,12 +5,12 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use maxncsp_interval::{Interval, IntervalBox, with_default_float_mode};
+use maxncsp_interval::{IntervalBox, with_default_float_mode};
 use maxncsp_model::{Model, Score};
 use rayon::prelude::*;
 
 use crate::Finding;
-use crate::advice::{Advice, Adviser, Notes, Schedule, far_axes, tiny_factor};
+use crate::advice::{Advice, Adviser, Notes, Schedule, projections, tiny_factor};
 use crate::trusted::case::Case;
 use crate::trusted::point::{self, Root};
 use crate::trusted::rules::{Rules, Weight};
@@ -64,10 +64,8 @@ impl<'a> Hunt<'a> {
         if let Some(finding) = self.refutation(&Adviser::new(self).suspects_near(likely, &sides)) {
             return finding;
         }
-        let far = far_axes(rules, self.paving, likely, &sides, self.needed());
-        if let Some((far, radius)) = far.filter(|(far, radius)| self.clears_beyond(far, *radius, &sides)) {
-            far.iter().for_each(|&axis| sides[axis] = sides[axis].intersect(Interval::new(-radius, radius)));
-        }
+        let projections = projections(rules, self.paving, likely, &sides, self.needed());
+        sides = projections.iter().find_map(|projection| self.confined(projection, &sides)).unwrap_or(sides);
         match tiny_factor(rules, self.paving, &sides)
             .filter(|(axis, tiny)| self.clears_by_logarithms(*axis, tiny))
         {

@@ -9,6 +9,7 @@ pub(crate) mod formula;
 pub(crate) mod hunt;
 pub(crate) mod judge;
 pub(crate) mod point;
+pub(crate) mod projection;
 mod proof;
 pub(crate) mod rules;
 mod soundness;

@@ -80,6 +80,47 @@ fn a_circle_whose_radius_may_be_far_larger_than_the_data() {
     assert!(Verifier::new(&model, &claim).with_effort(0.001).verify().unwrap().is_proved());
 }
 
+/// Whether a bound is proved from a witness near `start`, which need not be the best point.
+fn is_bound_proved(model: &Model, start: &[f64], bound: u32) -> bool {
+    let mut claim = Claim::default();
+    (claim.upper, claim.lower, claim.subsets) = (Some(bound.into()), Some(Score::ZERO), vec![vec![]]);
+    claim.witness = Some((start.to_vec(), 0));
+    Verifier::new(model, &claim).with_effort(0.005).verify().unwrap().is_proved()
+}
+
+#[test]
+fn a_circle_of_any_size_however_it_is_written() {
+    let spellings: [fn(Expr, Expr, Expr) -> Condition; 3] = [
+        |dx, dy, radius| (dx.hypot(dy) - radius).abs().le(0.01),
+        |dx, dy, radius| (radius - (dx.sqr() + &dy * &dy).sqrt()).within(-0.01, 0.01),
+        |dx, dy, radius| ((dx.hypot(dy) - radius) / 0.01).sqr().le(1.0),
+    ];
+    // Five points are on a small circle. The others are on a line, which only a huge circle follows.
+    let small = [(5.0, 0.0), (3.0, 4.0), (-4.0, 3.0), (-3.0, -4.0), (4.0, -3.0)];
+    let line = [-9.0, -7.0, -2.0, 1.0, 6.0, 8.0].map(|x| (x, 7.0 + x / 8.0));
+    for (band, on_line) in spellings.into_iter().flat_map(|band| [(band, 3), (band, 6)]) {
+        let (mut model, [cx, cy, radius]) = variables(-INF, INF);
+        let points = || small.iter().chain(&line[..on_line]);
+        let (x, y) = (Expr::column(points().map(|p| p.0)), Expr::column(points().map(|p| p.1)));
+        model.soft(band(x - cx, y - cy, radius)).unwrap();
+        assert_eq!(is_bound_proved(&model, &[0.0, 0.0, 5.0], 5), on_line == 3);
+    }
+}
+
+#[test]
+fn ranges_with_a_bias_do_not_hide_a_source_that_is_far_away() {
+    let (mut model, [x, y, bias]) = variables(-INF, INF);
+    let place = |row| (10.0 * scattered(row, 1), 10.0 * scattered(row, 8));
+    let range = |row| match (row, place(row)) {
+        (0..5, (x, y)) => (x - 4.0).hypot(y - 6.0) + 2.0,
+        (_, (x, y)) => (x - 3e4).hypot(y + 4e4) - 5e4,
+    };
+    let distance = (x - column(11, |row| place(row).0)).hypot(y - column(11, |row| place(row).1));
+    model.soft((distance + bias - column(11, range)).abs().le(1e-3)).unwrap();
+    assert!(!is_bound_proved(&model, &[4.0, 6.0, 2.0], 5));
+    assert!(is_bound_proved(&model, &[4.0, 6.0, 2.0], 6));
+}
+
 #[test]
 fn a_rigid_motion() {
     let (mut model, [turn, dx, dy]) = variables(-3.0, 3.0);

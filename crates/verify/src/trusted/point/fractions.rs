@@ -74,10 +74,10 @@ fn logarithm(x: &BigRational, base: u8) -> Option<BigRational> {
 }
 
 /// A coefficient for each variable of the formula, and the constant term under [`CONSTANT`]. None is 0.
-pub(super) type Form = BTreeMap<usize, BigRational>;
-pub(super) const CONSTANT: usize = usize::MAX;
+pub(crate) type Form = BTreeMap<usize, BigRational>;
+pub(crate) const CONSTANT: usize = usize::MAX;
 
-fn add(form: &mut Form, key: usize, amount: BigRational) {
+pub(super) fn add(form: &mut Form, key: usize, amount: BigRational) {
     match form.entry(key) {
         Entry::Occupied(entry) if (entry.get() + &amount).is_zero() => drop(entry.remove()),
         Entry::Occupied(entry) => *entry.into_mut() += amount,
@@ -88,7 +88,12 @@ fn add(form: &mut Form, key: usize, amount: BigRational) {
 
 /// A sum of multiples of slots, if it is linear with known fractions.
 pub(super) fn linear_form(graph: &Graph, sum: &[(usize, i8)]) -> Option<Form> {
-    let (mut multiples, mut form) = (Form::new(), Form::new());
+    linear_part(graph, sum).filter(|(_, others)| others.is_empty()).map(|(form, _)| form)
+}
+
+/// The same sum as a linear form, plus multiples of the slots that are powers or lengths.
+pub(super) fn linear_part(graph: &Graph, sum: &[(usize, i8)]) -> Option<(Form, Form)> {
+    let (mut multiples, mut form, mut others) = (Form::new(), Form::new(), Form::new());
     sum.iter()
         .for_each(|&(slot, multiple)| add(&mut multiples, slot, BigRational::from_integer(multiple.into())));
     let factor = |slot: usize| graph.exact[slot].as_ref();
@@ -109,10 +114,12 @@ pub(super) fn linear_form(graph: &Graph, sum: &[(usize, i8)]) -> Option<Form> {
             Node::Binary(BinaryOp::Div, a, b) => {
                 add(&mut multiples, a, binary(BinaryOp::Div, &multiple, factor(b)?)?)
             }
+            Node::Unary(UnaryOp::Sqr | UnaryOp::Sqrt, _)
+            | Node::Binary(BinaryOp::Hypot | BinaryOp::PowConst, ..) => add(&mut others, slot, multiple),
             _ => return None,
         }
     }
-    Some(form)
+    Some((form, others))
 }
 
 /// The equations less those that are repeated, or are exact combinations of linear ones that are kept.

@@ -6,7 +6,7 @@ use num_rational::BigRational;
 use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
-use super::fractions;
+use super::fractions::{self, CONSTANT, Form};
 use crate::trusted::formula::{Formula, Node};
 
 /// Two slots that are to be equal, the lesser first.
@@ -49,6 +49,12 @@ impl<'a> Graph<'a> {
 
     pub fn is_defined(&self, equation: Equation) -> bool {
         equation.iter().all(|&slot| self.values[slot].defined)
+    }
+
+    /// A form with the model's axes in the place of the formula's variables.
+    pub fn on_axes(&self, form: Form) -> Form {
+        let axis = |key| if key == CONSTANT { key } else { self.formula.axes[key] };
+        form.into_iter().map(|(key, value)| (axis(key), value)).collect()
     }
 
     /// What a condition, or its negation, comes to on the box.

@@ -18,14 +18,25 @@ pub(crate) struct LinearRow {
     pub is_strict: bool,
 }
 
+/// A sum of multiples of slots that is 0 at most, and whether it is below 0.
+type Difference = ([(usize, i8); 2], bool);
+
 pub(crate) fn linear_rows(rules: &Rules, rule: usize) -> Vec<LinearRow> {
-    let ((condition, row), mut rows) = (rules.condition(rule), Vec::new());
-    collect(&mut Graph::new(&rules.outer, None), condition, false, row, &mut rows);
-    rows
+    let (graph, differences) = differences(rules, rule);
+    let row = |(sum, is_strict): &Difference| Some(whole(&graph, linear_form(&graph, sum)?, *is_strict));
+    differences.iter().filter_map(row).collect()
 }
 
-/// Appends rows that hold wherever a condition, or its negation, does.
-fn collect(graph: &mut Graph, condition: &Condition, negated: bool, row: usize, rows: &mut Vec<LinearRow>) {
+/// Differences that hold wherever a rule does, and the graph of their slots.
+pub(super) fn differences<'a>(rules: &'a Rules, rule: usize) -> (Graph<'a>, Vec<Difference>) {
+    let (condition, row) = rules.condition(rule);
+    let (mut graph, mut rows) = (Graph::new(&rules.outer, None), Vec::new());
+    collect(&mut graph, condition, false, row, &mut rows);
+    (graph, rows)
+}
+
+/// Appends differences that hold wherever a condition, or its negation, does.
+fn collect(graph: &mut Graph, condition: &Condition, negated: bool, row: usize, rows: &mut Vec<Difference>) {
     match (condition.closed(), negated) {
         (ClosedCondition::Not(part), _) => collect(graph, part, !negated, row, rows),
         (ClosedCondition::All(parts), false) | (ClosedCondition::Any(parts), true) => {
@@ -34,9 +45,11 @@ fn collect(graph: &mut Graph, condition: &Condition, negated: bool, row: usize, 
         (ClosedCondition::All(_) | ClosedCondition::Any(_), _) => {}
         (ClosedCondition::Compare(left, relation, right), _) => {
             let [left, right] = graph.read([left, right], row);
-            let mut below = |small, large, is_strict| {
-                let forms = differences(graph, small, large);
-                rows.extend(forms.into_iter().flatten().map(|form| whole(graph, form, is_strict)));
+            let mut below = |small: usize, large, is_strict| match graph.formula.nodes[small] {
+                Node::Unary(UnaryOp::Abs, residual) => {
+                    rows.extend([1, -1].map(|sign| ([(residual, sign), (large, -1)], is_strict)));
+                }
+                _ => rows.push(([(small, 1), (large, -1)], is_strict)),
             };
             match if negated { relation.negated() } else { relation } {
                 relation @ (Relation::Lt | Relation::Le) => below(left, right, relation == Relation::Lt),
@@ -49,14 +62,6 @@ fn collect(graph: &mut Graph, condition: &Condition, negated: bool, row: usize, 
             }
         }
     }
-}
-
-/// Linear forms that are at most `small - large`.
-fn differences(graph: &Graph, small: usize, large: usize) -> Vec<Option<Form>> {
-    let Node::Unary(UnaryOp::Abs, residual) = graph.formula.nodes[small] else {
-        return vec![linear_form(graph, &[(small, 1), (large, -1)])];
-    };
-    [1, -1].map(|sign| linear_form(graph, &[(residual, sign), (large, -1)])).into()
 }
 
 fn whole(graph: &Graph, mut form: Form, is_strict: bool) -> LinearRow {

@@ -1,5 +1,6 @@
 //! Proves that a claimed point, or some point of a claimed box, satisfies its constraints.
 
+mod distances;
 mod fractions;
 mod graph;
 mod krawczyk;
@@ -8,6 +9,8 @@ mod linear;
 use maxncsp_interval::{BinaryOp, Interval, IntervalBox, Relation};
 use maxncsp_model::{Condition, ConditionKind, Expr};
 
+pub(crate) use self::distances::{Consequences, Distance, Squares};
+pub(crate) use self::fractions::{CONSTANT, Form};
 use self::graph::{Graph, Standing};
 pub(super) use self::krawczyk::preconditioner;
 pub(crate) use self::linear::{LinearRow, linear_rows};

@@ -1,3 +1,4 @@
+mod projections;
 mod refutations;
 mod slopes;
 mod verdicts;
