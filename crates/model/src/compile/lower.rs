@@ -27,6 +27,8 @@ pub(super) struct Shape {
     pub logic: Logic,
 }
 
+type Identity = (bool, u64);
+
 /// A value that uses no variable.
 #[derive(Clone)]
 pub(super) enum Fixed {
@@ -49,7 +51,7 @@ impl Fixed {
 
     /// Equal for values known to be the same real. One enclosure can stand for two, so only floats
     /// are compared by value.
-    fn identity(&self) -> (bool, u64) {
+    fn identity(&self) -> Identity {
         match self {
             Self::Constant(value) if value.is_point() => (true, value.lo().to_bits()),
             Self::Constant(value) => (false, Rc::as_ptr(value).addr() as u64),
@@ -80,7 +82,10 @@ pub(super) struct Lowering {
     pub ops: Vec<Op>,
     slots: FxHashMap<Op, usize>,
     pub fixed: Vec<Fixed>,
-    fixed_indices: FxHashMap<(bool, u64), usize>,
+    fixed_indices: FxHashMap<Identity, usize>,
+    /// So that a value that is written twice is one slot: columns by their ends, and folds by their operands.
+    columns: FxHashMap<[u64; 2], Arc<[Interval]>>,
+    folds: FxHashMap<(Op, [Identity; 2]), Option<Fixed>>,
 }
 
 pub(super) fn lower(condition: &Condition) -> (Shape, Vec<Fixed>) {
@@ -93,7 +98,7 @@ pub(super) fn lower(condition: &Condition) -> (Shape, Vec<Fixed>) {
         values.push(match step.closed() {
             ClosedStep::Variable(axis) => Value::Slot(lowering.intern(Op::Variable(axis))),
             ClosedStep::Constant(value) => Value::Fixed(Fixed::Constant(Rc::new(value))),
-            ClosedStep::Column(column) => Value::Fixed(Fixed::Column(Arc::clone(&flat.columns()[column]))),
+            ClosedStep::Column(column) => Value::Fixed(lowering.column(&flat.columns()[column])),
             ClosedStep::Unary(op, a) => lowering.unary(op, &values[a]),
             ClosedStep::Binary(op, a, b) => lowering.binary(op, &values[a], &values[b]),
         });
@@ -186,9 +191,25 @@ impl Lowering {
         }
     }
 
+    /// An earlier column of the same floats, or else this one.
+    fn column(&mut self, cells: &Arc<[Interval]>) -> Fixed {
+        let ends = [cells.first(), cells.last()].map(|cell| cell.map_or(0, |cell| cell.lo().to_bits()));
+        let earlier = self.columns.entry(ends).or_insert_with(|| Arc::clone(cells));
+        let is_same =
+            Arc::ptr_eq(earlier, cells) || (earlier == cells && cells.iter().all(|cell| cell.is_point()));
+        Fixed::Column(Arc::clone(if is_same { earlier } else { cells }))
+    }
+
+    /// The operands must outlive the lowering, or else their identities could pass to others.
+    fn fold(&mut self, op: Op, [a, b]: [&Fixed; 2], value: impl Fn(usize) -> Enclosure) -> Option<Fixed> {
+        let Some(rows) = a.rows().or(b.rows()) else { return Fixed::fold(None, value) };
+        let key = (op, [a.identity(), b.identity()]);
+        self.folds.entry(key).or_insert_with(|| Fixed::fold(Some(rows), value)).clone()
+    }
+
     fn unary(&mut self, op: UnaryOp, a: &Value) -> Value {
         if let Value::Fixed(a) = a
-            && let Some(folded) = Fixed::fold(a.rows(), |row| op.apply(a.at(row).into()))
+            && let Some(folded) = self.fold(Op::Unary(op, 0), [a, a], |row| op.apply(a.at(row).into()))
         {
             return Value::Fixed(folded);
         }
@@ -209,7 +230,7 @@ impl Lowering {
         }
         if let (Value::Fixed(a), Value::Fixed(b)) = (a, b)
             && let Some(folded) =
-                Fixed::fold(a.rows().or(b.rows()), |row| op.apply(a.at(row).into(), b.at(row).into()))
+                self.fold(Op::Binary(op, 0, 0), [a, b], |row| op.apply(a.at(row).into(), b.at(row).into()))
         {
             return Value::Fixed(folded);
         }

@@ -21,12 +21,12 @@ const SAMPLED_ROWS: usize = 40;
 /// For each axis, a component of each cluster's direction. No guarantee rests on their values.
 type Directions<const N: usize> = [Octet; N];
 
-/// It seldom lowers the bound of a single sweep by more than a quarter of the rows.
+/// It seldom lowers the bound of a single sweep by more than an eighth of the rows.
 #[inline(always)]
 pub(super) fn may_pay(table: &Table, node: &Node, level: u128) -> bool {
     table.sweeps
         && node.open_count >= FEWEST_ROWS
-        && (node.upper - level) / table.lightest() <= node.open_count as u128 / 4
+        && (node.upper - level) / table.lightest() <= node.open_count as u128 / 8
 }
 
 /// A number of open soft rows that fail at every point of the box.

@@ -45,7 +45,7 @@ impl Heuristic for GaussNewton {
 
     fn search(&mut self, start: &[Interval], seed: u64, scope: &mut Scope) {
         // On a fit, sampling and annealing do more with the same work.
-        if scope.allowance > 0 && is_fit(scope.evaluators.model()) && !seed.is_multiple_of(4) {
+        if scope.allowance > 0 && is_fit(scope.evaluators.model()) && !seed.is_multiple_of(8) {
             return;
         }
         let found = self.walk(scope.evaluators, start, seed, &mut scope.work);

@@ -109,6 +109,20 @@ fn huge_or_absent_bounds_cost_little() {
     }
 }
 
+/// As it is where each use reads the column from an array, or moves it to the image's centre.
+#[test]
+fn a_denominator_that_is_written_twice_is_cleared() {
+    let rows = HOMOGRAPHY.rows(&[(HOMOGRAPHY.truth, 12)], 0, 0);
+    let (mut model, column) =
+        (Model::new(), |cell: usize| (Expr::column(rows.iter().map(|row| row[cell])) - 0.5) / 3.0);
+    let p = Vec::from_iter((0..4).map(|axis| Expr::from(model.var(format!("p{axis}"), -9.0, 9.0).unwrap())));
+    let residual = |axis: usize| {
+        &p[axis] * column(axis) / (&p[2] * column(0) + &p[3] * column(1) + 1.0) - column(2 + axis)
+    };
+    model.soft(residual(0).hypot(residual(1)).le(0.02)).unwrap();
+    assert!(Compiled::new(&model).centred(0.0).unwrap().model.has_linear_residuals(&|_| true));
+}
+
 #[test]
 fn the_ranges_of_a_homography_are_tight() {
     let (mut rows, mut rng) =

@@ -9,7 +9,8 @@ use anyhow::ensure;
 use clap::ValueEnum;
 use maxncsp_search::{Goal, Settings};
 
-use self::families::{Family, Frame, SIDE};
+use self::families::SIDE;
+pub use self::families::{Family, Frame};
 use crate::{
     markdown::{self, figure},
     measure::{Clock, measure, median, seconds},
@@ -17,7 +18,7 @@ use crate::{
     timing::{UNKNOWN, size},
 };
 
-const PLAIN: Frame = Frame { shift: 0.0, scale: 1.0, widening: 1.0, is_squared: false };
+pub const PLAIN: Frame = Frame { shift: 0.0, scale: 1.0, widening: 1.0, is_squared: false };
 const OTHERS: [(&str, Frame); 4] = [
     ("Shifted", Frame { shift: 1000.0 * SIDE, ..PLAIN }),
     ("Scaled", Frame { scale: 1.0 / 1024.0, ..PLAIN }),

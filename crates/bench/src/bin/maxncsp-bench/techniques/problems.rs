@@ -6,6 +6,7 @@ use maxncsp_search::{Goal, Settings};
 
 use crate::{
     designs::{beam, cube, linear, panels},
+    frames::{self, Frame, PLAIN},
     random::Random,
     shapes::{Circle, Plane, Shape, Sine, regression},
 };
@@ -23,6 +24,7 @@ pub fn problems(seed: u64) -> anyhow::Result<Vec<Problem>> {
     let paved = Settings::default().with_box_budget(BOX_BUDGET);
     let (fine, proved) = (paved.clone().with_epsilon(0.01), paved.clone().with_goal(Goal::OptimumOnly));
     let random = || Random::new(seed);
+    let map = |family: frames::Family, frame| family.model(&family.matches(200, seed), frame);
     let problems = [
         ("sphere100", "sphere100".parse::<Instance>()?.model(), &fine),
         ("discs", Instance::new(Family::Circle, 5000)?.with_seed(seed).model(), &paved),
@@ -30,6 +32,9 @@ pub fn problems(seed: u64) -> anyhow::Result<Vec<Problem>> {
         ("sine fit", Sine::model(&Sine::points(100, seed))?, &proved),
         ("plane fit", Plane::model(&Plane::points(1000, seed))?, &proved),
         ("regression", regression(100, 5, seed)?, &paved),
+        ("wide affine map", map(frames::Family::Affine, Frame { widening: 1000.0, ..PLAIN })?, &paved),
+        ("homography", map(frames::Family::Homography, PLAIN)?, &proved),
+        ("rigid motion", map(frames::Family::Rigid, PLAIN)?, &proved),
         ("unbounded line", unbounded_line(100, &mut random())?, &paved),
         ("linear design", linear(10, &mut random())?, &paved),
         ("panels", panels(8, &mut random())?, &paved),
