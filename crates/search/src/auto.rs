@@ -32,7 +32,7 @@ type Strategies<'a> = techniques![
     Cases<'a>,
     Logarithms,
     Centring,
-    Homogenisation,
+    Homogenisation<'a>,
     Whitening,
     RootConflicts,
     DroppingTies,

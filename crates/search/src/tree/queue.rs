@@ -129,10 +129,9 @@ impl Queue {
         self.open.values().rev().take(NEXT_JOBS).max_by_key(|job| job.depth)
     }
 
-    /// Whether a box with the highest bound has an unbounded side.
-    pub fn is_top_unbounded(&self) -> bool {
-        let top = self.open.values().rev().take_while(|job| Some(job.upper) == self.top());
-        top.flat_map(|job| &job.sides).any(|side| !side.is_bounded())
+    /// The boxes with the highest bound.
+    pub fn top_jobs(&self) -> impl Iterator<Item = &Job> {
+        self.open.values().rev().take_while(|job| Some(job.upper) == self.top())
     }
 
     /// The hull of the boxes that could lower the upper bound.

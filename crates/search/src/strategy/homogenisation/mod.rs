@@ -7,6 +7,8 @@
 mod far;
 mod whole;
 
+use maxncsp_model::Compiled;
+
 use self::far::{FarSearch, Finding};
 use super::plan::{Plan, Strategy};
 use crate::{
@@ -32,7 +34,8 @@ const MARGIN: f64 = 4.0;
 const FARTHEST: f64 = 1e6;
 const MOST_FAILURES: u32 = 3;
 
-pub(crate) struct Homogenisation {
+pub(crate) struct Homogenisation<'a> {
+    model: &'a Compiled,
     /// The proof's own work at which a fit is next looked at. The greatest once that is of no more use.
     due: u64,
     far: Option<FarSearch>,
@@ -42,12 +45,13 @@ pub(crate) struct Homogenisation {
     most_work: u64,
 }
 
-impl Technique<'_> for Homogenisation {
+impl<'a> Technique<'a> for Homogenisation<'a> {
     const NAME: &'static str = "homogenisation";
 
-    fn new(Context { model, .. }: Context) -> Option<Self> {
+    fn new(Context { model, .. }: Context<'a>) -> Option<Self> {
         let due = is_fit(model).then(|| FIRST_WORK + FIRST_WORK_PER_ROW * u64::from(model.len()));
         (due.is_some() || model.domain().iter().any(|side| !side.is_bounded())).then_some(Self {
+            model,
             due: due.unwrap_or(u64::MAX),
             far: None,
             failures: 0,
@@ -57,16 +61,16 @@ impl Technique<'_> for Homogenisation {
     }
 }
 
-impl Strategy for Homogenisation {
+impl Strategy for Homogenisation<'_> {
     fn is_due(&self, proof: &Proof, plan: Plan) -> bool {
         self.is_newly_stuck(proof)
-            || proof.is_stalled_far(self.most_work / SHARE)
+            || self.has_stalled(proof)
             || (proof.own_work() >= self.due && !proof.is_over() && plan.may_nest())
     }
 
     fn run(&mut self, proof: &mut Proof, search: &mut Search, plan: Plan) -> bool {
         let before = proof.upper();
-        if proof.is_stalled_far(self.most_work / SHARE) {
+        if self.has_stalled(proof) {
             proof.give_up_far();
         }
         let is_stuck = self.is_newly_stuck(proof);
@@ -86,7 +90,12 @@ impl Strategy for Homogenisation {
     }
 }
 
-impl Homogenisation {
+impl Homogenisation<'_> {
+    /// A fit can refute box after box at every scale, and never meet one that is stuck.
+    fn has_stalled(&self, proof: &Proof) -> bool {
+        proof.is_stalled_far(self.model, self.most_work / SHARE) && is_fit(self.model)
+    }
+
     fn is_newly_stuck(&self, proof: &Proof) -> bool {
         proof.is_stuck_far()
             && proof.homogenised_at.is_none_or(|lower| lower < proof.lower() && self.due < u64::MAX)
@@ -110,9 +119,9 @@ impl Homogenisation {
             return None;
         };
         // On a bounded domain, a proof that is not stuck must refute those places anyway, and this is the quicker way.
-        let is_bounded = search.context.model.domain().iter().all(|side| side.is_bounded());
+        let is_bounded = self.model.domain().iter().all(|side| side.is_bounded());
         let most = if is_bounded && !proof.is_stuck_far() { u64::MAX } else { far.worth(self.most_work) };
-        let is_weak = level.saturating_mul(WEAK) < search.context.model.total_weight();
+        let is_weak = level.saturating_mul(WEAK) < self.model.total_weight();
         let work = if is_stuck { most } else { most.min(if is_weak { work / 2 } else { SHARE * work }) };
         let finding = far.run(proof, search, level, work, plan);
         match finding {

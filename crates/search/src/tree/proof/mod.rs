@@ -98,9 +98,15 @@ impl Proof {
         self.is_stuck_far && !self.is_settled && self.lower() < self.bracket.stuck.min(self.upper())
     }
 
-    /// Whether its own rounds have done so much `work` since the upper bound fell, and an unbounded box holds that.
-    pub fn is_stalled_far(&self, work: u64) -> bool {
-        self.own_work() - self.last_fall.1 >= work && !self.is_over() && self.queue.is_top_unbounded()
+    /// Whether its own rounds have done so much `work` since the upper bound fell, and a box that holds that bound is
+    /// unbounded on an axis that its open rows use.
+    pub fn is_stalled_far(&self, model: &Compiled, work: u64) -> bool {
+        let is_far = |job: &Job| {
+            let is_unbounded = |&axis: &usize| !job.sides[axis].is_bounded();
+            job.sides.iter().any(|side| !side.is_bounded())
+                && model.runs(&job.open.to_vec()).any(|(_, tape, _)| tape.axes().iter().any(is_unbounded))
+        };
+        self.own_work() - self.last_fall.1 >= work && !self.is_over() && self.queue.top_jobs().any(is_far)
     }
 
     /// Takes the boxes with the highest bound as stuck, far out.
